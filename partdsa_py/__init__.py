@@ -1,0 +1,1 @@
+"""Risk groups that a clinician can read, from censored survival data."""

@@ -1,0 +1,1 @@
+"""Tables and formulas in; a checked outcome and coded covariates out."""

@@ -1,0 +1,1 @@
+"""What each group predicts, with its uncertainty, and scores on new data."""

@@ -1,0 +1,1 @@
+"""Censoring models, and each loss as response columns and weights."""

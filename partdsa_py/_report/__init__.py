@@ -1,0 +1,1 @@
+"""Summaries, plots, pages and exports, made from plain findings."""

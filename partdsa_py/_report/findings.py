@@ -1,0 +1,32 @@
+"""Everything that a report shows about one partition."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from partdsa_py._data.variable import Variable
+from partdsa_py._estimates.groups import Estimates
+from partdsa_py._search.partition import Partition
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A fitted partition as plain values, with its groups in the reported order."""
+
+    method: str
+    """"partDSA" or "CART"."""
+    outcome_name: str
+    """The outcome's axis label, such as "time" or "time (days)"."""
+    facts: tuple[tuple[str, str], ...]
+    """The data and the settings, as (name, value) pairs to print."""
+    notes: tuple[str, ...]
+    """Sentences to print under the tables."""
+    variables: tuple[Variable, ...]
+    extents: dict[int, tuple[float, float]]
+    """The range of each numeric variable that has values, rounded outwards."""
+    partition: Partition
+    estimates: Estimates
+    cv_table: pd.DataFrame
+    """Indexed by size: train_risk, cv_risk, cv_se, clauses. Without folds cv_risk and cv_se are NaN."""
+    chosen_size: int
+    """The size that the fit selected; `partition` may have another."""

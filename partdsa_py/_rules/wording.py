@@ -1,0 +1,158 @@
+"""Clauses in words. What is printed selects exactly the rows that routing does."""
+
+import json
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import accumulate
+from math import inf, nextafter
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._data.variable import Variable
+from partdsa_py._rules.clauses import simplify
+from partdsa_py._search.partition import Box, Condition, Partition
+
+EVERYONE = "all patients"
+NOBODY = "no patients"
+
+_RULE_SYNTAX = re.compile(r'["{}<>=≤≥]|^[\s(]|\s$|^$|(?<!\S)(and|or|missing)(?!\S)', re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
+
+
+class Bound(NamedTuple):
+    """A cut as it is written: the lower side is ``x < value`` if `strict`, else ``x ≤ value``."""
+
+    value: float
+    strict: bool
+
+
+def bound_of(cut: float) -> Bound:
+    """Write ``x ≤ 4.999999999999999`` as ``x < 5``, which admits the same floats."""
+    above = nextafter(cut, inf)
+    return Bound(above, True) if len(number_text(above)) + 3 < len(number_text(cut)) else Bound(cut, False)
+
+
+def number_text(value: float) -> str:
+    """Give the shortest decimal that reads back as `value`."""
+    return repr(float(value) + 0.0).removesuffix(".0")  # Adding zero turns -0.0 into 0.0.
+
+
+def admitted_levels(condition: Condition, variable: Variable) -> list[int]:
+    """List the codes of the levels that a condition on a category admits."""
+    if condition.levels is not None:
+        return sorted(condition.levels)
+    return [code for code in range(len(variable.levels)) if condition.low < code <= condition.high]
+
+
+def rule_texts(partition: Partition, variables: Sequence[Variable]) -> list[str]:
+    """Give each group's rule, such as "W1 > 50 OR W2 > 75"."""
+    return [" OR ".join(clause_texts(clauses, variables)) for clauses in simplify(partition, variables)]
+
+
+def clause_texts(clauses: Sequence[Box], variables: Sequence[Variable]) -> list[str]:
+    """Give one group's clauses, bracketed so that they can be joined with OR."""
+    texts = []
+    for clause in clauses:
+        parts = []
+        for condition in clause:
+            text = condition_text(condition, variables[condition.variable])
+            has_company = len(clause) > 1 or len(clauses) > 1
+            parts.append(f"({text})" if has_company and text.endswith(" or missing") else text)
+        text = " AND ".join(parts) or EVERYONE
+        texts.append(f"({text})" if len(clause) > 1 and len(clauses) > 1 else text)
+    return texts or [NOBODY]
+
+
+def condition_text(condition: Condition, variable: Variable) -> str:
+    """Give one simplified condition with its variable's name, such as "marker ≤ 3 or missing"."""
+    name = _name_text(variable.name)
+
+    def interval(low: float, high: float) -> str:
+        if low == -inf or high == inf:
+            return f"{name} {_interval_cell(low, high)}"
+        value, strict = bound_of(low)
+        return f"{number_text(value)} {'≤' if strict else '<'} {name} {_interval_cell(-inf, high)}"
+
+    def category(levels: list[str]) -> str:
+        return f"{name} = {levels[0]}" if len(levels) == 1 else f"{name} in {{{', '.join(levels)}}}"
+
+    return _describe(condition, variable, interval, category, f"{name} is ")
+
+
+def rules_table(partition: Partition, variables: Sequence[Variable]) -> pd.DataFrame:
+    """Tabulate the rules: a row per OR clause, a column per variable in use."""
+    rows = [
+        (number, clause)
+        for number, clauses in enumerate(simplify(partition, variables), start=1)
+        for clause in clauses
+    ]
+    used = sorted({condition.variable for _, clause in rows for condition in clause})
+    cells = np.full((len(rows), len(used)), "", dtype=object)
+    for row, (_, clause) in enumerate(rows):
+        for condition in clause:
+            text = _describe(condition, variables[condition.variable], _interval_cell, ", ".join, "")
+            cells[row, used.index(condition.variable)] = text
+    # Stating the dtypes spares pandas its inference, which would cost more than everything above.
+    return pd.DataFrame(
+        cells,
+        index=pd.Index(np.array([number for number, _ in rows], dtype=np.int64), name="group", copy=False),
+        columns=pd.Index([variables[position].name for position in used], dtype=object),
+        dtype=object,
+        copy=False,
+    )
+
+
+def _describe(
+    condition: Condition,
+    variable: Variable,
+    interval: Callable[[float, float], str],
+    category: Callable[[list[str]], str],
+    subject: str,
+) -> str:
+    """Word a condition, given how to word an interval, a set of levels and the subject of "missing"."""
+    if variable.kind == "numeric":
+        no_value, any_value = condition.low == inf, (condition.low, condition.high) == (-inf, inf)
+    else:
+        codes = admitted_levels(condition, variable)
+        no_value, any_value = not codes, len(codes) == len(variable.levels)
+    if no_value or any_value:
+        return subject + ("missing" if no_value else "not missing")
+    if variable.kind == "numeric":
+        text = interval(condition.low, condition.high)
+    else:
+        text = category([_level_text(variable.levels[code]) for code in codes])
+    return f"{text} or missing" if condition.missing else text
+
+
+def _interval_cell(low: float, high: float) -> str:
+    sides = []
+    if low > -inf:
+        value, strict = bound_of(low)
+        sides.append(f"{'≥' if strict else '>'} {number_text(value)}")
+    if high < inf:
+        value, strict = bound_of(high)
+        sides.append(f"{'<' if strict else '≤'} {number_text(value)}")
+    return " and ".join(sides)
+
+
+@lru_cache(maxsize=1024)
+def _name_text(name: str) -> str:
+    return _quoted(name) if _is_ambiguous(name) or _NUMBER.fullmatch(name) else name
+
+
+@lru_cache(maxsize=1024)
+def _level_text(level: str) -> str:
+    return _quoted(level) if _is_ambiguous(level) or "," in level else level
+
+
+def _is_ambiguous(text: str) -> bool:
+    """Say whether `text` could be mistaken for a part of the rule around it."""
+    depths = list(accumulate(((char == "(") - (char == ")") for char in text), initial=0))
+    return bool(_RULE_SYNTAX.search(text)) or not text.isprintable() or min(depths) < 0 or depths[-1] > 0
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=not text.isprintable())

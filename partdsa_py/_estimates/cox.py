@@ -1,0 +1,211 @@
+"""Cox regression by Newton's method, for censoring weights, outcome models and hazard ratios.
+
+The libraries take seconds where this takes milliseconds, and they do not read weights as repeated rows.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from partdsa_py._arrays import Flags, Floats, Integers
+
+Ties = Literal["breslow", "efron"]
+
+_MAX_ITERATIONS = 30
+_TOLERANCE = 1e-9
+_SINGULAR = 1e-11
+_SETTLED_STEP = 1e-3
+_MAX_LOG_RISK = 200.0
+_MAX_EFRON_TERMS = 2_000_000
+_MAX_TERMS_WITHOUT_BLAS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class CoxFit:
+    """A fitted model. A term that cannot be estimated has coefficient 0 and standard error NaN."""
+
+    coefficients: Floats
+    standard_errors: Floats
+    unsettled: Flags
+    """The terms whose coefficients were still moving at the end, usually towards infinity."""
+    risk: Floats
+    """Every row's relative hazard, rows of weight 0 included."""
+    hazard: Floats
+    """The baseline hazard at each position, for a risk of 1."""
+
+
+def fit_cox(
+    position: Integers,
+    event: Flags,
+    design: Floats,
+    weights: Floats,
+    ties: Ties = "breslow",
+    ridge: float = 0.0,
+) -> CoxFit:
+    """Fit `design` (rows × terms) with frequency weights, less ``ridge / 2`` × the squared coefficients.
+
+    A row is at risk at its own `position`, a small whole number that stands for its time, and at all lower
+    ones. The ridge acts on the coefficients as they are, so scale the design first.
+    """
+    event_weights = np.bincount(position, weights * event)
+    has_events = event_weights > 0
+    hazard = np.zeros(len(has_events))
+    n_terms = design.shape[1]
+    coefficients, errors, unsettled = np.zeros(n_terms), np.full(n_terms, np.nan), np.zeros(n_terms, bool)
+    if not has_events.any():
+        return CoxFit(coefficients, errors, unsettled, np.ones(len(position)), hazard)
+
+    last_set = (has_events.cumsum() - 1)[position]
+    counted = (weights > 0) & (last_set >= 0)
+    rows = slice(None) if counted.all() else counted.nonzero()[0]
+    terms, centre, scale = _standardised(design.T[:, rows], weights[rows])
+    likelihood = _Likelihood(last_set[rows], event[rows], weights[rows], event_weights[has_events], ties)
+    free, point, step = _maximise(likelihood, terms, ridge / scale**2)
+
+    coefficients[free] = point.coefficients / scale[free]
+    errors[free] = np.sqrt(np.abs(np.linalg.pinv(point.information, hermitian=True).diagonal())) / scale[free]
+    unsettled[free] = np.abs(step) > _SETTLED_STEP
+    log_risk = np.einsum("ij,j->i", design - centre, coefficients) - point.log_risk_shift
+    hazard[has_events] = point.hazard
+    return CoxFit(coefficients, errors, unsettled, np.exp(np.minimum(log_risk, _MAX_LOG_RISK)), hazard)
+
+
+def _standardised(terms: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+    """Centre and scale terms × rows. Subtracting a row first leaves a constant term exactly 0."""
+    first = terms[:, 0]
+    terms = np.subtract(terms, first[:, None], order="C")
+    shares = weights / weights.sum()
+    mean = np.einsum("ji,i->j", terms, shares)
+    terms -= mean[:, None]
+    scale = np.sqrt(np.einsum("ji,ji,i->j", terms, terms, shares))
+    scale[scale == 0] = 1.0
+    terms /= scale[:, None]
+    return terms, first + mean, scale
+
+
+class _Point(NamedTuple):
+    """The penalised log-likelihood and its derivatives at some coefficients."""
+
+    coefficients: Floats
+    value: float
+    gradient: Floats
+    information: Floats
+    hazard: Floats
+    log_risk_shift: float
+
+
+class _Likelihood:
+    """The partial likelihood. A row belongs to the risk sets up to its `last_set`."""
+
+    def __init__(self, last_set: Integers, event: Flags, weights: Floats, totals: Floats, ties: Ties) -> None:
+        self.last_set, self.event, self.weights, self.totals = last_set, event, weights, totals
+        self.event_weights = weights * event
+        self.efron = _efron_terms(totals) if ties == "efron" and totals.max() > 1 else None
+
+    def at(self, coefficients: Floats, terms: Floats, ridge: Floats) -> _Point:
+        """Evaluate the likelihood. The risks are scaled to at most 1, so that they cannot overflow."""
+        log_risk = np.einsum("j,ji->i", coefficients, terms)
+        shift = log_risk.max()
+        log_risk -= shift
+        risk = np.exp(log_risk) * self.weights
+        at_risk = self._set_sums(risk)[::-1].cumsum()[::-1]
+        means = self._term_sums(terms, risk)[:, ::-1].cumsum(axis=1)[:, ::-1] / at_risk
+        value = (self.event_weights * log_risk).sum() - (self.totals * np.log(at_risk)).sum()
+
+        if self.efron is None:
+            hazard = self.totals / at_risk
+            expected = risk * hazard.cumsum()[self.last_set]
+            squared_means = _products(means, self.totals, means)
+        else:
+            sets, counts, gone = self.efron
+            tied_risk = risk * self.event
+            tied_means = self._term_sums(terms, tied_risk) / at_risk
+            remaining = 1.0 - gone * (self._set_sums(tied_risk) / at_risk)[sets]
+            value -= (counts * np.log(remaining)).sum()
+            hazard, missed = (np.bincount(sets, counts * gone**k / remaining) / at_risk for k in range(2))
+            expected = risk * hazard.cumsum()[self.last_set] - tied_risk * missed[self.last_set]
+            plain, mixed, tied = (np.bincount(sets, counts * gone**k / remaining**2) for k in range(3))
+            cross = _products(means, mixed, tied_means)
+            squared_means = _products(means, plain, means) + _products(tied_means, tied, tied_means)
+            squared_means -= cross + cross.T
+
+        return _Point(
+            coefficients,
+            value - (ridge * coefficients**2).sum() / 2,
+            np.einsum("ji,i->j", terms, self.event_weights - expected) - ridge * coefficients,
+            _products(terms, expected, terms) - squared_means + np.diag(ridge),
+            hazard,
+            shift,
+        )
+
+    def _set_sums(self, values: Floats) -> Floats:
+        return np.bincount(self.last_set, values).astype(float, copy=False)
+
+    def _term_sums(self, terms: Floats, risk: Floats) -> Floats:
+        sums = np.empty((len(terms), len(self.totals)))
+        for j, term in enumerate(terms):
+            sums[j] = self._set_sums(term * risk)
+        return sums
+
+
+def _efron_terms(totals: Floats) -> tuple[Integers, Floats, Floats]:
+    """List the tied events one by one: each one's risk set, its weight, and the share gone before it.
+
+    A fraction of an event comes last. Millions of events are taken in equal batches, each at its middle.
+    """
+    batch = np.ceil(totals.sum() / _MAX_EFRON_TERMS)
+    lengths = np.ceil(totals / batch).astype(np.intp)
+    sets = np.repeat(np.arange(len(totals)), lengths)
+    before = (np.arange(len(sets)) - (lengths.cumsum() - lengths)[sets]) * batch
+    counts = np.minimum(totals[sets] - before, batch)
+    return sets, counts, (before + np.maximum(counts - 1, 0) / 2) / totals[sets]
+
+
+def _products(left: Floats, weights: Floats, right: Floats) -> Floats:
+    """Sum weighted outer products. On few terms, waking the threads of BLAS costs more than the work."""
+    if len(left) <= _MAX_TERMS_WITHOUT_BLAS:
+        return np.einsum("ji,ki->jk", left * weights, right)
+    return (left * weights) @ right.T
+
+
+def _maximise(likelihood: _Likelihood, terms: Floats, ridge: Floats) -> tuple[Flags, _Point, Floats]:
+    """Climb from 0, halving a step that overshoots. Gives the free terms, the top, and the step left."""
+    point = likelihood.at(np.zeros(len(terms)), terms, ridge)
+    free = ridge > 0
+    if not free.all():
+        free = _independent(point.information, _SINGULAR * likelihood.totals.sum())
+    if not free.all():
+        terms, ridge = terms[free], ridge[free]
+        point = likelihood.at(np.zeros(len(terms)), terms, ridge)
+    step = _newton_step(point)
+    for _ in range(_MAX_ITERATIONS):
+        # A coefficient on its way to infinity can empty a risk set; that trial is then refused.
+        with np.errstate(all="ignore"):
+            trial = likelihood.at(point.coefficients + step, terms, ridge)
+        gain, slack = trial.value - point.value, _TOLERANCE * abs(point.value)
+        if not (gain >= -slack and np.isfinite(trial.information).all()):
+            step = step / 2
+            continue
+        point, step = trial, _newton_step(trial)
+        if gain <= slack:
+            return free, point, step
+    return free, point, _newton_step(point)
+
+
+def _newton_step(point: _Point) -> Floats:
+    try:
+        return np.linalg.solve(point.information, point.gradient).astype(float, copy=False)
+    except np.linalg.LinAlgError:
+        return np.full(len(point.gradient), np.inf)
+
+
+def _independent(information: Floats, least: float) -> Flags:
+    """Find, by elimination, the terms that carry information beyond the terms before them."""
+    rest = information.copy()
+    free = np.zeros(len(rest), dtype=bool)
+    for j in range(len(rest)):
+        if rest[j, j] > least:
+            free[j] = True
+            rest[j:, j:] -= np.outer(rest[j:, j], rest[j, j:] / rest[j, j])
+    return free

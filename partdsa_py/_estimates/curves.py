@@ -1,0 +1,167 @@
+"""Weighted life tables and their Kaplan–Meier curves."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._data.outcomes import SurvivalOutcome
+
+Z_95 = 1.959963984540054
+
+ROUNDING = 1e-10
+"""A share this close to a level counts as equal to it, so that rounding never decides where a curve is."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The weight of events and of censorings at each distinct time, ascending.
+
+    Weights are frequencies. A curve without rows has empty arrays, and its estimates are NaN.
+    """
+
+    time: Floats
+    events: Floats
+    censored: Floats
+
+    @classmethod
+    def fit(cls, time: Floats, event: Flags, weights: Floats) -> Self:
+        """Tabulate rows, leaving out those of weight 0."""
+        return cls.of_outcome(SurvivalOutcome(time, event), weights)
+
+    @classmethod
+    def of_outcome(cls, outcome: SurvivalOutcome, weights: Floats) -> Self:
+        """Tabulate an outcome, whose times may be sorted already."""
+        _, times, position = outcome.timeline
+        event_weights = weights * outcome.event
+        events = np.bincount(position, event_weights, len(times)).astype(float, copy=False)
+        censored = np.bincount(position, weights - event_weights, len(times)).astype(float, copy=False)
+        if weights.all():
+            return cls(times, events, censored)
+        occupied = events + censored > 0
+        return cls(times[occupied], events[occupied], censored[occupied])
+
+    @cached_property
+    def at_risk(self) -> Floats:
+        """The weight still followed just before each time."""
+        return (self.events + self.censored)[::-1].cumsum()[::-1]
+
+    @cached_property
+    def survival(self) -> Floats:
+        """The Kaplan–Meier estimate just after each time."""
+        return (1.0 - self.events / self.at_risk).cumprod()
+
+    @cached_property
+    def uncensored(self) -> Floats:
+        """G, the chance of being uncensored just before each time. Tied events leave before the censorings."""
+        later = self.at_risk[1:]
+        shares = np.ones(len(self.time))
+        np.divide(later, later + self.censored[:-1], out=shares[1:])
+        return shares.cumprod()
+
+    @property
+    def lower(self) -> Floats:
+        """The lower edge of the pointwise 95% band."""
+        return self._band[0]
+
+    @property
+    def upper(self) -> Floats:
+        """The upper edge of the pointwise 95% band."""
+        return self._band[1]
+
+    @cached_property
+    def _band(self) -> tuple[Floats, Floats]:
+        """Greenwood's variance on the log-log scale. Where the curve is 0 or 1, so is the band."""
+        lower, upper = self.survival.copy(), self.survival.copy()
+        inside = (self.survival > 0) & (self.survival < 1)
+        events, at_risk = self.events[inside], self.at_risk[inside]
+        hazard = -np.log(self.survival[inside])
+        spread = Z_95 * np.sqrt(np.cumsum(events / at_risk / (at_risk - events))) / hazard
+        with np.errstate(over="ignore"):
+            lower[inside] = np.exp(-hazard * np.exp(spread))
+        upper[inside] = np.exp(-hazard * np.exp(-spread))
+        return lower, upper
+
+    @property
+    def last_time(self) -> float:
+        """The end of follow-up."""
+        return float(self.time[-1]) if len(self.time) else np.nan
+
+    @property
+    def median(self) -> float:
+        """The first time at which the curve is one half or less; inf if it stays above."""
+        return self._first_at_half(self.survival)
+
+    @property
+    def median_interval(self) -> tuple[float, float]:
+        """The first times at which the edges of the band are one half or less."""
+        return self._first_at_half(self.lower), self._first_at_half(self.upper)
+
+    def _first_at_half(self, values: Floats) -> float:
+        if not len(values):
+            return np.nan
+        reached = values <= 0.5 + ROUNDING
+        return float(self.time[reached.argmax()]) if reached.any() else np.inf
+
+    def at(self, times: ArrayLike) -> Floats:
+        """Read the curve at any times, carrying it flat past its end."""
+        steps = np.concatenate(([1.0 if len(self.time) else np.nan], self.survival))
+        return steps[self.time.searchsorted(np.asarray(times, dtype=float), side="right")]
+
+    def at_risk_at(self, times: ArrayLike) -> Floats:
+        """Count the weight that is followed to each of these times, or longer."""
+        return np.append(self.at_risk, 0.0)[self.time.searchsorted(np.asarray(times, dtype=float))]
+
+    def uncensored_at(self, times: Floats) -> Floats:
+        """Read G just before any times, carrying it flat from the last follow-up."""
+        return self.uncensored.take(self.time.searchsorted(times), mode="clip")
+
+    def restricted_mean(self, limit: float) -> float:
+        """Integrate the curve from 0 to `limit`, carrying it flat past its end."""
+        if not len(self.time):
+            return np.nan
+        n = self.time.searchsorted(limit)
+        if n == 0:
+            return float(limit)
+        time, survival = self.time[:n], self.survival[:n]
+        between = ((time[1:] - time[:-1]) * survival[:-1]).sum()
+        return float(time[0] + between + (limit - time[-1]) * survival[-1])
+
+
+def rows_by_group(
+    order: Integers, weights: Floats, group_of_row: Integers, n_groups: int
+) -> tuple[Integers, Integers]:
+    """Sort the weighted rows by group, keeping `order` within each; also give where groups start and end."""
+    if not weights.all():
+        order = order[weights[order] > 0]
+    # NumPy sorts integers this narrow by radix, in linear time.
+    groups = group_of_row.astype(np.min_scalar_type(n_groups))[order]
+    by_group = groups.argsort(kind="stable")
+    return order[by_group], groups[by_group].searchsorted(np.arange(n_groups + 1, dtype=groups.dtype))
+
+
+def group_curves(
+    outcome: SurvivalOutcome, weights: Floats, group_of_row: Integers, n_groups: int
+) -> tuple[Curve, ...]:
+    """Tabulate every group in one pass."""
+    rows, bounds = rows_by_group(outcome.timeline.order, weights, group_of_row, n_groups)
+    time, censored = outcome.time[rows], weights[rows]
+    events = censored * outcome.event[rows]
+    censored -= events
+    is_new = np.ones(len(rows) + 1, dtype=bool)
+    np.not_equal(time[1:], time[:-1], out=is_new[1:-1])
+    is_new[bounds] = True
+    if not is_new.all():
+        starts = is_new[:-1].nonzero()[0]
+        time, events, censored = (
+            time[starts],
+            np.add.reduceat(events, starts),
+            np.add.reduceat(censored, starts),
+        )
+        bounds = starts.searchsorted(bounds)
+    edges = bounds.tolist()
+    spans = map(slice, edges[:-1], edges[1:])
+    return tuple(Curve(time[span], events[span], censored[span]) for span in spans)

@@ -1,0 +1,90 @@
+"""The estimates of groups with a censored outcome."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Floats, Integers
+from partdsa_py._estimates.comparisons import hazard_ratios, logrank_p
+from partdsa_py._estimates.curves import Curve
+from partdsa_py._estimates.saved import entry, read_amounts, require
+from partdsa_py._estimates.tables import as_counts, group_table, with_interval
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalEstimates:
+    """Each group's curve, and the `limit` of its restricted mean."""
+
+    curves: tuple[Curve, ...]
+    limit: float
+
+    @cached_property
+    def logrank_p(self) -> float:
+        """The log-rank test that all groups share one curve; NaN with nothing to compare."""
+        return logrank_p(self.curves)
+
+    @cached_property
+    def _hazard_ratios(self) -> Floats:
+        return hazard_ratios(self.curves)
+
+    def predictions(self) -> Floats:
+        """Give each group's restricted mean survival time."""
+        return np.array([curve.restricted_mean(self.limit) for curve in self.curves])
+
+    def risk_order(self) -> Integers:
+        """Put the longest restricted mean first. The whole follow-up settles a tie."""
+        lost = self._shares_lost(self.limit)
+        if len(set(lost)) == len(lost):
+            return np.array(lost).argsort()
+        last_time = max((curve.last_time for curve in self.curves if len(curve.time)), default=self.limit)
+        return np.lexsort((self._shares_lost(last_time), lost))
+
+    def _shares_lost(self, limit: float) -> list[float]:
+        """Give the share of the time to `limit` that each group loses, rounded so that no unit breaks a tie."""
+        return [round(1 - curve.restricted_mean(limit) / (limit or 1.0), 12) for curve in self.curves]
+
+    def reordered(self, order: Integers) -> Self:
+        """List the groups in another order."""
+        return replace(self, curves=tuple(self.curves[group] for group in order))
+
+    def table(self) -> pd.DataFrame:
+        """Tabulate events, medians and hazard ratios, with their 95% intervals."""
+        medians = np.array([(curve.median, *curve.median_interval) for curve in self.curves])
+        return group_table(
+            np.array([curve.at_risk[:1].sum() for curve in self.curves]),
+            {
+                "events": as_counts(np.array([curve.events.sum() for curve in self.curves])),
+                **with_interval("median", medians),
+                **with_interval("hazard_ratio", self._hazard_ratios),
+            },
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the life tables as JSON values."""
+        curves = [
+            {
+                "time": curve.time.tolist(),
+                "events": curve.events.tolist(),
+                "censored": curve.censored.tolist(),
+            }
+            for curve in self.curves
+        ]
+        return {"kind": "survival", "limit": float(self.limit), "curves": curves}
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> Self:
+        """Check and read what `to_dict` gave."""
+        curves = entry(saved, "curves")
+        require(isinstance(curves, list) and curves, "curves", "a list of life tables")
+        return cls(tuple(map(_read_curve, curves)), float(read_amounts(saved, "limit", ())))
+
+
+def _read_curve(saved: Any) -> Curve:
+    time = read_amounts(saved, "time", (None,))
+    events, censored = (read_amounts(saved, name, time.shape) for name in ("events", "censored"))
+    require((np.diff(time) > 0).all(), "time", "increasing")
+    require(((events > 0) | (censored > 0)).all(), "events", "positive where nobody is censored")
+    return Curve(time, events, censored)

@@ -16,7 +16,6 @@ from partdsa_py._rules.clauses import simplify
 from partdsa_py._search.partition import Box, Condition, Partition
 
 EVERYONE = "all patients"
-NOBODY = "no patients"
 
 _RULE_SYNTAX = re.compile(r'["{}<>=≤≥]|^[\s(]|\s$|^$|(?<!\S)(and|or|missing)(?!\S)', re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
@@ -49,11 +48,10 @@ def admitted_levels(condition: Condition, variable: Variable) -> list[int]:
 
 def rule_texts(partition: Partition, variables: Sequence[Variable]) -> list[str]:
     """Give each group's rule, such as "W1 > 50 OR W2 > 75"."""
-    return [" OR ".join(clause_texts(clauses, variables)) for clauses in simplify(partition, variables)]
+    return [_rule_text(clauses, variables) for clauses in simplify(partition, variables)]
 
 
-def clause_texts(clauses: Sequence[Box], variables: Sequence[Variable]) -> list[str]:
-    """Give one group's clauses, bracketed so that they can be joined with OR."""
+def _rule_text(clauses: Sequence[Box], variables: Sequence[Variable]) -> str:
     texts = []
     for clause in clauses:
         parts = []
@@ -63,7 +61,7 @@ def clause_texts(clauses: Sequence[Box], variables: Sequence[Variable]) -> list[
             parts.append(f"({text})" if has_company and text.endswith(" or missing") else text)
         text = " AND ".join(parts) or EVERYONE
         texts.append(f"({text})" if len(clause) > 1 and len(clauses) > 1 else text)
-    return texts or [NOBODY]
+    return " OR ".join(texts) or "no patients"
 
 
 def condition_text(condition: Condition, variable: Variable) -> str:

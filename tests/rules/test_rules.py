@@ -7,6 +7,7 @@ import pytest
 from partdsa_py._data.variable import Variable
 from partdsa_py._rules import rule_texts, rules_table, simplify
 from partdsa_py._search.partition import Condition
+from tests.support.findings import EITHER_HIGH, HIGH_1, LOW_1, W
 from tests.support.partitions import (
     CUTS,
     admits,
@@ -17,11 +18,6 @@ from tests.support.partitions import (
     route,
 )
 from tests.support.rule_reader import selected_by
-
-W = (Variable("W1"), Variable("W2"), Variable("W3"))
-LOW_1, HIGH_1 = Condition(0, high=50, missing=True), Condition(0, low=50)
-LOW_2, HIGH_2 = Condition(1, high=75), Condition(1, low=75, missing=True)
-EITHER_HIGH = (((LOW_1, LOW_2),), ((LOW_1, HIGH_2), (HIGH_1,)))
 
 
 def texts_of(variable, *conditions):

@@ -1,0 +1,154 @@
+"""The summary of a fit as text, HTML, LaTeX and CSV."""
+
+import csv
+import io
+import re
+import textwrap
+from collections.abc import Sequence
+
+from partdsa_py._report.escaping import escape_latex, guard_formula
+from partdsa_py._report.findings import Findings
+from partdsa_py._report.tables import Table, facts_table, groups_table, notes_of, rules_in_words, sizes_table
+from partdsa_py._report.templating import fill
+
+_NARROWEST = 88
+_GAP = "  "
+_LATEX_PROSE = r"@{}p{0.3\linewidth}@{\quad}p{0.66\linewidth}@{}"
+
+
+class Summary:
+    """A fit's settings, cross-validation, groups and rules, ready to print or paste.
+
+    ``print`` shows it as text, and a notebook as HTML. Names and levels stay text in every format.
+    """
+
+    def __init__(self, title: str, tables: Sequence[Table], notes: Sequence[str]) -> None:
+        self._title = title
+        self._tables = [table for table in tables if table.rows]
+        self._notes = notes
+
+    def as_text(self) -> str:
+        """Give the summary as plain text.
+
+        Returns
+        -------
+        str
+            Aligned for a fixed-width font.
+        """
+        grids = [line for table in self._tables if table.header for line in _grid_lines(table)]
+        width = max([_NARROWEST, *map(len, grids)])
+        lines = [self._title.center(width).rstrip(), "=" * width]
+        for table in self._tables:
+            if table.title:
+                lines += ["", table.title, "-" * width]
+            lines += _grid_lines(table) if table.header else _prose_lines(table, width)
+        lines.append("=" * width)
+        for note in self._notes:
+            lines += _wrapped(note, width)
+        return "\n".join(lines)
+
+    def as_html(self) -> str:
+        """Give the summary as HTML.
+
+        Returns
+        -------
+        str
+            A fragment that takes its style from the page around it.
+        """
+        return fill("summary.html", title=self._title, tables=self._tables, notes=self._notes)
+
+    def as_latex(self) -> str:
+        """Give the summary as LaTeX.
+
+        Returns
+        -------
+        str
+            A fragment that needs no package. A character that plain pdflatex cannot set is written
+            as its code, such as ``[U+4E2D]``.
+        """
+        parts = [rf"\noindent\textbf{{\large {escape_latex(self._title)}}}", *map(_latex_table, self._tables)]
+        parts += [rf"\noindent{{\footnotesize {escape_latex(note)}\par}}" for note in self._notes]
+        return "\n\n".join(parts) + "\n"
+
+    def as_csv(self) -> str:
+        """Give the summary as CSV.
+
+        Returns
+        -------
+        str
+            The tables, with an empty row after each. An apostrophe precedes any text that a
+            spreadsheet would run as a formula.
+        """
+        rows: list[Sequence[str]] = [[self._title]]
+        for table in self._tables:
+            rows += [row for row in ([table.title], table.header) if any(row)] + [*table.rows, []]
+        rows += [[note] for note in self._notes]
+        text = io.StringIO()
+        # Quoting everything keeps a cell whole in a spreadsheet that splits at semicolons too.
+        writer = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n")
+        writer.writerows(map(guard_formula, row) for row in rows)
+        return text.getvalue()
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def _repr_html_(self) -> str:
+        return self.as_html()
+
+
+def summarise(findings: Findings) -> Summary:
+    """Gather the tables and notes of a fit."""
+    tables = [build(findings) for build in (facts_table, sizes_table, groups_table, rules_in_words)]
+    return Summary(f"{findings.method} risk groups", tables, notes_of(findings))
+
+
+def _grid_lines(table: Table) -> list[str]:
+    rows = [[" ".join(cell.splitlines()) for cell in row] for row in (table.header, *table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    styles = [
+        f"{'>' if side == 'r' else '<'}{width}" for side, width in zip(table.alignment, widths, strict=True)
+    ]
+    return [_GAP.join(map(format, row, styles)).rstrip() for row in rows]
+
+
+def _prose_lines(table: Table, width: int) -> list[str]:
+    indent = max(len(name) for name, _ in table.rows) + len(":" + _GAP)
+    lines = []
+    for name, text in table.rows:
+        first, *rest = _wrapped(text, max(width - indent, 40))
+        lines += [f"{name}:".ljust(indent) + first, *(" " * indent + line for line in rest)]
+    return lines
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """Wrap prose between words, and a rule only before OR and AND, so that no condition is torn."""
+    if len(text) <= width:
+        return [text]
+    if " OR " not in text and " AND " not in text:
+        return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    lines = []
+    for clause in re.split(" (?=OR )", text):
+        first, *rest = re.split(" (?=AND )", clause)
+        lines.append(first)
+        for condition in rest:
+            if len(lines[-1]) + len(condition) < width:
+                lines[-1] += " " + condition
+            else:
+                lines.append("    " + condition)
+    return lines
+
+
+def _latex_table(table: Table) -> str:
+    rows = [" & ".join(map(escape_latex, row)) + r" \\" for row in (table.header, *table.rows)]
+    if table.header:
+        blocks = [_tabular(table.alignment, [r"\hline", rows[0], r"\hline", *rows[1:], r"\hline"])]
+    else:  # A block for each row lets long rules run over to the next page.
+        blocks = [_tabular(_LATEX_PROSE, [row]) for row in rows[1:]]
+    title = (
+        [rf"\noindent\textbf{{{escape_latex(table.title)}}}\par\nopagebreak\smallskip"] if table.title else []
+    )
+    return "\n".join([r"\medskip", *title, *blocks, r"\medskip"])
+
+
+def _tabular(columns: str, lines: Sequence[str]) -> str:
+    return "\n".join([rf"\noindent{{\small\begin{{tabular}}{{{columns}}}", *lines, r"\end{tabular}}\par"])

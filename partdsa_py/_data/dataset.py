@@ -1,0 +1,166 @@
+"""Everything that a fit needs from the user's data, checked and coded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Flags, Floats
+from partdsa_py._data.censoring_design import CensoringDesign, censoring_design
+from partdsa_py._data.covariates import code_covariates, code_levels
+from partdsa_py._data.formula import Term, covariate_terms, outcome_terms, split_formula
+from partdsa_py._data.outcome_coding import (
+    OutcomeCoding,
+    RawOutcome,
+    code_outcome,
+    kept_weights,
+    learn_coding,
+    outcome_from_argument,
+    outcome_from_terms,
+    read_weights,
+)
+from partdsa_py._data.outcomes import Outcome, SurvivalOutcome
+from partdsa_py._data.schema import Schema
+from partdsa_py._data.surv import Surv
+from partdsa_py._data.table import Table
+from partdsa_py._data.values import Values
+from partdsa_py._warn import warn
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The rows that have an outcome."""
+
+    outcome: Outcome
+    columns: Floats
+    """Variables × rows, C-contiguous and shared with nobody. NaN is a missing value."""
+    case_weights: Floats
+    index: pd.Index
+    kept: Flags | None
+    """Which of the input's rows these are; None if they are all of them."""
+    censoring_design: CensoringDesign | None
+    schema: Schema
+
+
+def from_arrays(y: Any, X: Any, weights: Any = None, censoring: str = "km") -> Dataset:
+    """Read an outcome, and a table in which every column but the weights is a covariate."""
+    if isinstance(y, str):
+        raise TypeError(f"The outcome must be values, not the text {y!r}. For a formula, use from_formula.")
+    if isinstance(X, Surv):
+        raise TypeError("The outcome comes first and the covariates second: (Surv(time, status), X).")
+    table = Table(X)
+    raw, outcome_index = outcome_from_argument(y, table)
+    if isinstance(raw, Surv):
+        _warn_of_outcome_in_covariates(raw, table)
+    weights_column = weights if isinstance(weights, str) else None
+    case_weights = read_weights(weights, table, outcome_index)
+    terms = [Term(name) for name in table.names if name != weights_column]
+    left_out = [] if weights_column is None else [weights_column]
+    return _build(raw, terms, table, case_weights, censoring, left_out, None, weights_column)
+
+
+def from_formula(formula: str, data: Any, weights: Any = None, censoring: str = "km") -> Dataset:
+    """Read the outcome and the covariates that a formula names."""
+    table = Table(data)
+    case_weights = read_weights(weights, table)
+    weights_column = _weights_column(weights, case_weights, table)
+    raw, terms, left_out = _read_formula(formula, table, weights_column)
+    return _build(raw, terms, table, case_weights, censoring, left_out, formula, weights_column)
+
+
+def raw_from_formula(formula: str, data: Any) -> tuple[Surv | pd.Series, pd.DataFrame]:
+    """Compute a formula's outcome and covariates for every row, without checking or coding them."""
+    table = Table(data)
+    raw, terms, _ = _read_formula(formula, table, None)
+    covariates = {term.name: _as_asked(term.values(table), term) for term in terms}
+    if isinstance(raw, Surv):
+        return raw, pd.DataFrame(covariates, index=table.index)
+    y = pd.Series(_as_asked(raw.values, raw.term), index=table.index, name=raw.term.name)
+    return y, pd.DataFrame(covariates, index=table.index)
+
+
+def _as_asked(values: Values, term: Term) -> Values:
+    if term.category is None:
+        return values
+    coded, levels, ordered = code_levels(values, term)
+    return pd.Categorical.from_codes(np.nan_to_num(coded, nan=-1).astype(np.intp), levels, ordered)
+
+
+def _read_formula(
+    formula: str, table: Table, weights_column: str | None
+) -> tuple[RawOutcome, list[Term], list[str]]:
+    """Give the outcome, the covariates' terms, and the columns that `.` leaves out."""
+    left, right = split_formula(formula)
+    outcome = outcome_terms(formula, left)
+    raw = outcome_from_terms(outcome, table)
+    left_out = [column for term in outcome for column in term.columns()]
+    if weights_column is not None:
+        left_out.append(weights_column)
+    terms = covariate_terms(formula, right, table, left_out)
+    for name in {term.name for term in outcome}.intersection(term.name for term in terms):
+        raise ValueError(f"{name!r} is the outcome, so it cannot be a covariate too. Remove it after the ~.")
+    return raw, terms, left_out
+
+
+def _weights_column(weights: Any, case_weights: Floats, table: Table) -> str | None:
+    """Name the column that the weights are, whether they came as "w" or as data["w"]."""
+    if isinstance(weights, str):
+        return weights
+    if isinstance(weights, pd.Series) and _is_column(str(weights.name), case_weights, table):
+        return str(weights.name)
+    return None
+
+
+def _is_column(name: str, numbers: Floats, table: Table) -> bool:
+    if name not in table:
+        return False
+    column = table.column(name)
+    return column.dtype.kind in "fiub" and np.array_equal(column, numbers, equal_nan=True)
+
+
+def _warn_of_outcome_in_covariates(surv: Surv, table: Table) -> None:
+    for name, numbers in ((surv._time_name, surv.time), (surv._status_name, surv.status)):
+        if _is_column(name, numbers, table):
+            warn(f"The outcome's own column {name!r} is among the covariates. Drop it from X.")
+
+
+def _build(
+    raw: RawOutcome,
+    terms: Sequence[Term],
+    table: Table,
+    case_weights: Floats,
+    censoring: str,
+    left_out: Sequence[str],
+    formula: str | None,
+    weights_column: str | None,
+) -> Dataset:
+    if not terms:
+        raise ValueError("There are no covariates. Give at least one column to find groups by.")
+    coding = learn_coding(raw)
+    outcome, kept = code_outcome(raw, coding, table.index)
+    case_weights = kept_weights(case_weights, kept)
+    index = table.index if kept is None else table.index[kept]
+    if isinstance(outcome, SurvivalOutcome):
+        _require_events(outcome, case_weights, coding)
+    design = None
+    if not (isinstance(censoring, str) and censoring == "km"):
+        if coding.kind != "survival":
+            raise ValueError(
+                "A censoring model needs a censored outcome. Use Surv(time, status), or drop it."
+            )
+        design = censoring_design(censoring, table, left_out, kept, index)
+    columns, variables = code_covariates(terms, table, kept, index)
+    name = raw._time_name if isinstance(raw, Surv) else raw.term.name
+    schema = Schema(variables, formula, f"{name} (days)" if coding.in_days else name, coding, weights_column)
+    return Dataset(outcome, columns, case_weights, index, kept, design, schema)
+
+
+def _require_events(outcome: SurvivalOutcome, case_weights: Floats, coding: OutcomeCoding) -> None:
+    if not case_weights[outcome.event].any():
+        among = " among the rows with a positive weight" if outcome.event.any() else ""
+        raise ValueError(
+            f"There are no events{among}. A row counts as an event where {coding.event_text}: the status "
+            "must be 0/1, 1/2 or False/True, with the second value for the event."
+        )

@@ -1,0 +1,183 @@
+"""What a fitted model remembers of its data, so that it can read new data in the same way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Flags, Floats
+from partdsa_py._data.covariates import refuse_infinite
+from partdsa_py._data.expressions import parse_expression
+from partdsa_py._data.formula import Term, outcome_terms, split_formula
+from partdsa_py._data.messages import count_rows, listing
+from partdsa_py._data.outcome_coding import (
+    OutcomeCoding,
+    code_outcome,
+    kept_weights,
+    outcome_from_argument,
+    outcome_from_terms,
+    read_weights,
+)
+from partdsa_py._data.outcomes import Outcome
+from partdsa_py._data.table import Table
+from partdsa_py._data.values import as_numbers, distinct, label, match_levels, recode
+from partdsa_py._data.variable import UNSEEN_LEVEL, Kind, Variable
+from partdsa_py._warn import warn
+
+
+@dataclass(frozen=True)
+class Schema:
+    """The variables and the outcome's coding. It holds no patient's values."""
+
+    variables: tuple[Variable, ...]
+    formula: str | None
+    outcome_name: str
+    """The outcome's axis label."""
+    coding: OutcomeCoding
+    weights_column: str | None = None
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Say how the data were read, for the summary."""
+        facts = [("Outcome", self.outcome_name) if self.formula is None else ("Formula", self.formula)]
+        if self.coding.kind == "survival":
+            facts.append(("Event", self.coding.event_text))
+        if self.coding.in_days:
+            facts.append(("Time unit", "a timedelta, read as days"))
+        if self.weights_column is not None:
+            facts.append(("Case weights", self.weights_column))
+        return facts
+
+    def encode(self, data: Any, used: Sequence[int]) -> tuple[dict[int, Floats], pd.Index]:
+        """Code the variables at the positions `used` as training did. The arrays may be views of `data`."""
+        table = self._table(data)
+        columns, surprises = {}, []
+        for position in used:
+            columns[position], news = _encode(self.variables[position], table)
+            surprises += news
+        if surprises:
+            warn(f"{'; '.join(surprises)}. At each cut, such rows follow the larger side.")
+        return columns, table.index
+
+    def read_outcome(self, data: Any, y: Any = None, weights: Any = None) -> tuple[Outcome, Floats, Flags]:
+        """Give the outcome and case weights of the rows that have an outcome, and which rows those are.
+
+        Without `weights`, the column that held them in training is used if the data have it.
+        """
+        table = self._table(data)
+        outcome_index = None
+        if y is not None:
+            raw, outcome_index = outcome_from_argument(y, table)
+        elif self.formula is not None:
+            terms = outcome_terms(self.formula, split_formula(self.formula)[0])
+            raw = outcome_from_terms(terms, table, training=False)
+        else:
+            raise ValueError("The model was fitted without a formula, so pass the outcome too, as y.")
+        if weights is None and self.weights_column is not None and self.weights_column in table:
+            weights = self.weights_column
+        case_weights = read_weights(weights, table, outcome_index)
+        outcome, kept = code_outcome(raw, self.coding, table.index)
+        all_rows = np.ones(len(table.index), dtype=bool)
+        return outcome, kept_weights(case_weights, kept), all_rows if kept is None else kept
+
+    def _table(self, data: Any) -> Table:
+        if isinstance(data, pd.DataFrame):
+            return Table(data)
+        names = [variable.name for variable in self.variables]
+        if (
+            isinstance(data, pd.Series)
+            and str(data.name) not in names
+            and data.index.inferred_type == "string"
+        ):
+            return Table(data.to_frame().T)  # one patient, as data.loc[label] gives
+        return Table(data, names if self.formula is None else None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Describe the schema in JSON values."""
+        classes = [value if isinstance(value, int | float) else label(value) for value in self.coding.classes]
+        return {
+            "variables": [
+                variable._asdict() | {"levels": list(variable.levels)} for variable in self.variables
+            ],
+            "formula": self.formula,
+            "outcome_name": self.outcome_name,
+            "coding": self.coding._asdict() | {"classes": classes},
+            "weights_column": self.weights_column,
+        }
+
+    @classmethod
+    def from_dict(cls, saved: Any) -> "Schema":
+        """Rebuild a schema from `to_dict`, raising ValueError if it is damaged."""
+        formula = _field(saved, "formula", str | None)
+        if formula is not None:
+            outcome_terms(formula, split_formula(formula)[0])
+        return cls(
+            tuple(map(_variable_from_dict, _field(saved, "variables", list))),
+            formula,
+            _field(saved, "outcome_name", str),
+            _coding_from_dict(_field(saved, "coding", dict)),
+            _field(saved, "weights_column", str | None),
+        )
+
+
+def _encode(variable: Variable, table: Table) -> tuple[Floats, list[str]]:
+    """Code one variable, and describe what training never saw in it."""
+    name = variable.name
+    values = Term(name, variable.expression).values(table, training=False)
+    surprises = []
+    if variable.kind == "numeric":
+        coded = np.ascontiguousarray(as_numbers(values, name))
+    else:
+        codes, found = distinct(values, name)
+        positions = match_levels(found, variable.levels)
+        coded = recode(codes, [UNSEEN_LEVEL if position < 0 else position for position in positions])
+        unseen = [value for value, position in zip(found, positions, strict=True) if position < 0]
+        if unseen:
+            surprises.append(f"{name!r} has levels that training never saw ({listing(unseen)})")
+    if not np.isfinite(coded).all():
+        refuse_infinite(coded, name, table.index)
+        if not variable.has_missing:
+            rows = count_rows(int(np.isnan(coded).sum()))
+            surprises.append(f"{name!r} is missing in {rows}, but never was in training")
+    return coded, surprises
+
+
+def _field(saved: Any, key: str, expected: Any, items: Any = object) -> Any:
+    valid = isinstance(saved, dict) and key in saved and isinstance(saved[key], expected)
+    if not valid or (expected is list and not all(isinstance(item, items) for item in saved[key])):
+        raise ValueError(f"The description of the data has no valid {key!r}.")
+    return saved[key]
+
+
+def _variable_from_dict(saved: Any) -> Variable:
+    variable = Variable(
+        _field(saved, "name", str),
+        _field(saved, "kind", str),
+        tuple(_field(saved, "levels", list, str)),
+        _field(saved, "has_missing", bool),
+        _field(saved, "expression", str | None),
+    )
+    levels_fit = bool(variable.levels) != (variable.kind == "numeric")
+    if (
+        variable.kind not in get_args(Kind)
+        or not levels_fit
+        or len(set(variable.levels)) < len(variable.levels)
+    ):
+        raise ValueError(f"The kind and levels of the variable {variable.name!r} are not valid.")
+    if variable.expression is not None:
+        parse_expression(variable.expression)
+    return variable
+
+
+def _coding_from_dict(saved: dict[str, Any]) -> OutcomeCoding:
+    coding = OutcomeCoding(
+        _field(saved, "kind", str),
+        _field(saved, "event_value", int),
+        _field(saved, "event_text", str),
+        _field(saved, "in_days", bool),
+        tuple(_field(saved, "classes", list, str | int | float)),
+    )
+    if coding.kind not in ("survival", "numeric", "class") or coding.event_value not in (1, 2):
+        raise ValueError("The outcome's coding is not valid.")
+    return coding

@@ -1,0 +1,121 @@
+"""The words of a formula, in R's spelling or Python's, and their translation for Python's parser."""
+
+import ast
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+_TOKEN = re.compile(
+    r"""(?P<quoted>`[^`]+`)
+      | (?P<text>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')
+      | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?L?(?![\w.]))
+      | (?P<name>[^\s!-\-/:-@\[-^`{-~]+)    # anything but white space and ASCII signs; . and _ belong
+      | (?P<sign>%in%|\*\*|&&|\|\||[<>=!]=|\S)""",
+    re.VERBOSE,
+)
+# R gives & | ! the precedence of Python's and, or, not, so `a > 1 & b > 2` needs no brackets.
+_SIGNS = {"^": "**", "%in%": "@", "&": "and", "&&": "and", "|": "or", "||": "or", "!": "not"}
+_SIGNS |= {"{": "I(", "}": ")"}
+_WORDS = {word: word for word in ("and", "or", "not", "in", "True", "False")}
+_WORDS |= {"TRUE": "True", "FALSE": "False"}
+_NESTING = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+# Far above any expression that a person writes, and far below Python's recursion limit.
+_MAX_SIGNS = 200
+
+
+class Token(NamedTuple):
+    """A word or sign, and where it starts in the formula."""
+
+    kind: str
+    text: str
+    start: int
+
+    @property
+    def name(self) -> str:
+        """The column or function that the token names."""
+        return self.text[1:-1] if self.kind == "quoted" else self.text
+
+
+def tokenise(text: str) -> list[Token]:
+    """Split a formula into tokens."""
+    return [Token(match.lastgroup or "", match[0], match.start()) for match in _TOKEN.finditer(text)]
+
+
+def outermost(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
+    """Go through the tokens that no brackets enclose, with their positions."""
+    depth = 0
+    for position, token in enumerate(tokens):
+        if depth == 0:
+            yield position, token
+        depth += _NESTING.get(token.text, 0)
+
+
+def source_of(text: str, tokens: Sequence[Token]) -> str:
+    """Give the stretch of the formula that the tokens cover."""
+    return text[tokens[0].start : tokens[-1].start + len(tokens[-1].text)] if tokens else ""
+
+
+class Syntax:
+    """Python's syntax tree for some tokens. Nothing in it is ever compiled or run.
+
+    Every name goes to the parser under an alias, because `ph.ecog` and `class` are not Python names,
+    and because Python would respell the µ of `dose_µg`.
+    """
+
+    def __init__(self, text: str, tokens: Sequence[Token]) -> None:
+        self._text = text
+        self._tokens = tokens
+        self.source = source_of(text, tokens)
+        self._names: dict[str, str] = {}
+        self._starts: list[int] = []
+        if (
+            sum(token.kind == "sign" or token.text in _WORDS for token in tokens if token.text != ",")
+            > _MAX_SIGNS
+        ):
+            raise ValueError(f"{self.source[:40]!r}… is too long. Compute it as a column of the data.")
+        python = ""
+        try:
+            for token in tokens:
+                self._starts.append(len(python))
+                python += self._translate(token) + " "
+            self.tree = ast.parse(python, mode="eval").body
+        except (SyntaxError, ValueError):
+            raise ValueError(
+                f"Cannot read {self.source!r} in the formula. Check its brackets and quotes, and put a name "
+                "that has spaces or signs in backticks, as in `tumour size`."
+            ) from None
+
+    def _translate(self, token: Token) -> str:
+        if token.kind == "text":
+            return ascii(re.sub(r"""\\([\\"'])""", r"\1", token.text[1:-1]))
+        if token.kind == "number":
+            digits = token.text.removesuffix("L")
+            return str(int(digits)) if digits.isdigit() else digits
+        if token.kind == "sign":
+            if token.text in "#@\\":
+                raise SyntaxError
+            return _SIGNS.get(token.text, token.text)
+        if token.text in _WORDS:
+            return _WORDS[token.text]
+        if token.text == ".isin":
+            return token.text
+        is_method = token.text.endswith(".isin")
+        alias = f"_{len(self._names)}"
+        self._names[alias] = token.name.removesuffix(".isin") if is_method else token.name
+        return alias + ".isin" if is_method else alias
+
+    def name(self, alias: str | None) -> str:
+        """Give the name behind an alias."""
+        return self._names.get(alias or "", alias or "")
+
+    def function_of(self, node: ast.expr) -> str | None:
+        """Name the function that a node calls, if it calls one."""
+        if not (isinstance(node, ast.Call) and isinstance(node.func, ast.Name)):
+            return None
+        return re.sub(r"^(np|numpy|math)\.", "", self.name(node.func.id))
+
+    def source_of(self, node: ast.expr) -> str:
+        """Give a node as the user wrote it."""
+        span = range(node.col_offset, node.end_col_offset or 0)
+        inside = [token for token, start in zip(self._tokens, self._starts, strict=True) if start in span]
+        return source_of(self._text, inside)

@@ -35,6 +35,10 @@ class SurvivalOutcome:
         position[order] = is_new.cumsum() - 1
         return Timeline(order, ascending[is_new], position)
 
+    def alive_after(self, times: Floats) -> Flags:
+        """Tell who is known to outlive each time, as rows × times. A row censored exactly then does."""
+        return np.where(self.event, self.time, np.nextafter(self.time, np.inf))[:, None] > times
+
 
 @dataclass(frozen=True)
 class NumericOutcome:

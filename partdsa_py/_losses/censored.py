@@ -1,0 +1,148 @@
+"""The losses for a censored outcome."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from partdsa_py._arrays import Floats, Integers
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.outcomes import SurvivalOutcome
+from partdsa_py._estimates.curves import Curve
+from partdsa_py._losses.absolute import absolute_response
+from partdsa_py._losses.censoring import fit_censoring
+from partdsa_py._losses.doubly_robust import DoublyRobust
+from partdsa_py._losses.loss import Loss, with_case_weights
+from partdsa_py._losses.options import LossOptions
+from partdsa_py._losses.times import BrierTimes, choose_horizon, choose_times
+from partdsa_py._search.response import Response
+
+_ROWS_NAMED = 5
+_TIMES_NAMED = 10
+
+
+def censored_loss(name: str, dataset: Dataset, outcome: SurvivalOutcome, options: LossOptions) -> Loss:
+    """Build any of the censored losses."""
+    marginal = Curve.of_outcome(outcome, dataset.case_weights)
+    if not marginal.events.any():
+        raise ValueError("There are no events among the rows of positive weight, so no groups can be found.")
+    if name == "deviance":
+        return _deviance(dataset, outcome, marginal, options)
+    build = _brier if name in ("brier", "doubly_robust") else _on_time
+    return build(name, dataset, outcome, marginal, options)
+
+
+def _brier(
+    name: str, dataset: Dataset, outcome: SurvivalOutcome, marginal: Curve, options: LossOptions
+) -> Loss:
+    """Squared error of being alive after each of several times."""
+    chosen = choose_times(options, marginal)
+    times, case_weights = chosen.times, dataset.case_weights
+    censoring = fit_censoring(outcome, case_weights, marginal, dataset.censoring_design)
+    weights = censoring.checked_weights(times, case_weights)
+    worst = options.aggregate == "max"
+    brier = Response(
+        outcome.alive_after(times).astype(float),
+        with_case_weights(weights, case_weights),
+        chosen.weights,
+        worst_column=worst,
+    )
+    details = [
+        _horizon_fact(chosen.horizon, options, marginal),
+        *_times_facts(chosen, options),
+        ("Censoring model", censoring.description),
+    ]
+    source: Response | Callable[[Integers | None], Response] = brier
+    if name == "doubly_robust":
+        source = DoublyRobust(dataset, marginal, censoring, times, brier)
+        details.append(("Outcome model", "Cox with a ridge, on all covariates"))
+    if _first_event(marginal) > times[-1]:
+        details.append(
+            ("Note", "no event falls by the last Brier time; choose later times or a later horizon")
+        )
+    qualifier = ", at its worst time" if worst else ""
+    return Loss(
+        name, source, times.tolist(), case_weights, weights, chosen.horizon, times, qualifier, (*details,)
+    )
+
+
+def _on_time(
+    name: str, dataset: Dataset, outcome: SurvivalOutcome, marginal: Curve, options: LossOptions
+) -> Loss:
+    """Squared or absolute error of the time itself, or its log, up to the horizon."""
+    horizon, case_weights = choose_horizon(options.horizon, marginal), dataset.case_weights
+    end = np.inf if horizon is None else horizon
+    values, label = np.minimum(outcome.time, end), "time"
+    if options.scale == "log":
+        values, label = _log_times(values, outcome, dataset), "log time"
+    censoring = fit_censoring(outcome, case_weights, marginal, dataset.censoring_design)
+    weights = censoring.checked_weights(np.array([end]), case_weights)
+    w = with_case_weights(weights, case_weights)
+    details = [_horizon_fact(horizon, options, marginal), ("Censoring model", censoring.description)]
+    if _first_event(marginal) >= end:
+        details.append(("Note", "no event falls before the horizon; choose a later one"))
+    columns: list[str] | list[float]
+    if name == "l1":
+        response, columns, bins = absolute_response(values, w[:, 0])
+    else:
+        response, columns, bins = Response(values[:, None], w, np.ones(1)), [label], ""
+    return Loss(
+        name, response, columns, case_weights, weights, horizon, None, f" of {label}{bins}", (*details,)
+    )
+
+
+def _log_times(values: Floats, outcome: SurvivalOutcome, dataset: Dataset) -> Floats:
+    if outcome.timeline.times[0] > 0:
+        return np.log(values)
+    labels = dataset.index[(outcome.time == 0) & (dataset.case_weights > 0)]
+    if len(labels):
+        more = f" and {len(labels) - _ROWS_NAMED} more" if len(labels) > _ROWS_NAMED else ""
+        rows = ", ".join(map(repr, labels[:_ROWS_NAMED].tolist()))
+        raise ValueError(
+            f"The time is 0, which has no log, in row{'s' * (len(labels) > 1)} {rows}{more}. "
+            'Pass scale="time", or use loss="brier".'
+        )
+    return np.log(np.where(values > 0, values, values.max()))
+
+
+def _deviance(dataset: Dataset, outcome: SurvivalOutcome, marginal: Curve, options: LossOptions) -> Loss:
+    """LeBlanc and Crowley's deviance: Poisson, with the Nelson–Aalen hazard at a row's time as exposure."""
+    horizon, case_weights = choose_horizon(options.horizon, marginal), dataset.case_weights
+    _, times, position = outcome.timeline
+    hazard = np.concatenate(([0.0], (marginal.events / marginal.at_risk).cumsum()))
+    exposure = hazard[marginal.time.searchsorted(times, side="right")][position]
+    rates = np.divide(outcome.event, exposure, out=np.zeros(len(exposure)), where=exposure > 0)
+    w = case_weights * exposure
+    response = Response(
+        rates[:, None],
+        w[:, None],
+        np.array([2 * w.sum() / marginal.at_risk[0]]),
+        "log",
+        prior_weight=float(w.sum() / marginal.events.sum()),
+    )
+    label, value = _horizon_fact(horizon, options, marginal)
+    details = ((label, f"{value}, for restricted means only"), ("Censoring model", "none needed"))
+    return Loss("deviance", response, ["deviance"], case_weights, horizon=horizon, details=details)
+
+
+def _first_event(marginal: Curve) -> float:
+    return marginal.time[(marginal.events > 0).argmax()]
+
+
+def _horizon_fact(horizon: float | None, options: LossOptions, marginal: Curve) -> tuple[str, str]:
+    if horizon is None:
+        return "Horizon", "none"
+    if isinstance(options.horizon, str):
+        return "Horizon", f"{horizon:g} ({options.horizon})"
+    return "Horizon", f"{horizon:g}" + " (past the last follow-up)" * (horizon > marginal.last_time)
+
+
+def _times_facts(chosen: BrierTimes, options: LossOptions) -> list[tuple[str, str]]:
+    times = chosen.times.tolist()
+    if len(times) > _TIMES_NAMED:
+        text = f"{len(times)} from {times[0]:g} to {times[-1]:g}"
+    else:
+        text = ", ".join(f"{time:g}" for time in times)
+    facts = [("Brier times", f"{text} ({options.times})" if isinstance(options.times, str) else text)]
+    if isinstance(options.time_weights, str):
+        return [*facts, ("Time weights", options.time_weights)] if len(times) > 1 else facts
+    return [*facts, ("Time weights", ", ".join(f"{weight:.3g}" for weight in chosen.weights))]

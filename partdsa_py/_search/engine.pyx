@@ -1,0 +1,288 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The door between Python and the search: arrays are bound on the way in, partitions read on the way out."""
+
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from libc.math cimport INFINITY, isfinite
+from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memset
+
+from .costs cimport add_sums, clear_sums, group_cost, held_out_cost
+from .moves cimport Best, run_moves
+from .resources cimport allocate, allocate_sums, release
+from .rows cimport label_rows, place_all_rows
+from .state cimport (
+    ABSOLUTE, HELD_OUT, LOG, NUMERIC, ORDERED, OWN_RULES, R_CLASSES, R_NUMERIC, R_SURVIVAL, SQUARED, TRAINING,
+    TREE_RULES, UNORDERED, Box, Partition, ResponseColumn, Row, ScreenColumn, Search, Sum, Variable,
+)
+from .trees cimport Node, grow
+
+import numpy as np
+
+from .partition import Condition
+
+KINDS = {"numeric": NUMERIC, "ordered": ORDERED, "unordered": UNORDERED}
+COSTS = {"squared": SQUARED, "log": LOG, "absolute": ABSOLUTE}
+RULES = {
+    "own": OWN_RULES, "tree": TREE_RULES, "r_survival": R_SURVIVAL, "r_numeric": R_NUMERIC, "r_classes": R_CLASSES,
+}
+
+
+cdef class Engine:
+    """Sorted columns and a response, ready for any number of searches, also at the same time."""
+
+    cdef Search template
+    cdef const double* offset
+    cdef tuple arrays  # keeps alive what `template` points into
+
+    def __cinit__(self, sorted_columns, response, const double[::1] case_weights, bint centre):
+        cdef const double[:, ::1] values = sorted_columns.columns
+        cdef const int32_t[:, ::1] order = sorted_columns.order
+        cdef const double[:, ::1] y = np.ascontiguousarray(response.y, dtype=np.float64)
+        cdef const double[:, ::1] w = np.ascontiguousarray(response.w, dtype=np.float64)
+        cdef const double[:, ::1] offset = None
+        cdef double[::1] row_sums = np.empty(2 * y.size)
+        cdef Search* s = &self.template
+        if not values.shape[1] == y.shape[0] == w.shape[0] == case_weights.shape[0] > 0:
+            raise ValueError("The columns, the response and the weights must have the same rows.")
+        if response.offset is not None:
+            offset = np.ascontiguousarray(response.offset, dtype=np.float64)
+            self.offset = &offset[0, 0]
+        self.arrays = (values, order, row_sums, case_weights, offset)
+        s.n_rows, s.n_columns, s.n_variables = y.shape[0], y.shape[1], values.shape[0]
+        s.case_weights = &case_weights[0]
+        s.row_sums = <Sum*>&row_sums[0]
+        s.cost = COSTS[response.cost]
+        s.worst_column = response.worst_column
+        s.prior_weight = response.prior_weight
+        s.columns = <ResponseColumn*>PyMem_Malloc(s.n_columns * sizeof(ResponseColumn))
+        cdef Variable* variables = <Variable*>PyMem_Malloc((s.n_variables + 1) * sizeof(Variable))
+        s.variables = variables
+        if s.columns == NULL or variables == NULL:
+            raise MemoryError()
+        cdef int j, k
+        for j, variable in enumerate(sorted_columns.variables):
+            variables[j] = Variable(
+                KINDS[variable.kind], len(variable.levels), variable.has_missing, &values[j, 0], &order[j, 0]
+            )
+        for k in range(s.n_columns):
+            s.columns[k] = ResponseColumn(response.a[k], 0, 0, 0, 0, INFINITY, -INFINITY)
+            s.largest_a = max(s.largest_a, s.columns[k].a)
+        with nogil:
+            _fill_row_sums(s, <Sum*>&row_sums[0], &y[0, 0], &w[0, 0], centre and s.cost == SQUARED)
+
+    def __dealloc__(self):
+        PyMem_Free(self.template.columns)
+        PyMem_Free(<void*>self.template.variables)
+
+    cdef Box* _begin(self, Search* s, settings, const uint8_t[::1] held_out, poll) except NULL:
+        s[0] = self.template
+        s.poll = <void*>poll
+        s.random_state = settings.seed
+        s.settings.max_groups = settings.max_groups
+        s.settings.min_bucket = settings.min_bucket
+        s.settings.min_split = settings.min_split
+        s.settings.mpd = settings.mpd
+        s.settings.price_per_cut = settings.price_per_cut
+        s.settings.refine = settings.refine
+        s.settings.rules = RULES[settings.rules]
+        s.settings.n_candidates = settings.n_candidates or s.n_variables
+        cdef const uint8_t* flags = NULL
+        if held_out is not None:
+            if held_out.shape[0] != s.n_rows:
+                raise ValueError("There must be one held-out flag per row.")
+            flags = &held_out[0]
+        cdef Box* root
+        with nogil:
+            root = place_all_rows(s, flags)
+            _scale_columns(s, root, self.offset)
+        if not isfinite(s.noise):
+            raise ValueError("The outcome or the weights are too large to be squared. Rescale them.")
+        return root
+
+    def search(self, settings, held_out, poll):
+        """Run the three moves. Returns the fields of a `Path`, or with rows held out of `HeldOutCosts`."""
+        cdef Search s
+        cdef Best* best
+        cdef Box* root
+        cdef int size = 1
+        try:
+            root = self._begin(&s, settings, held_out, poll)
+            with nogil:
+                best = run_moves(&s, root)
+            while best[size + 1].partition.n_groups:
+                size += 1
+            if held_out is None:
+                return _describe_sizes(&s, best + 1, size)
+            return _score_sizes(&s, root, best + 1, size, self.offset)
+        finally:
+            release(&s)
+
+    def grow_tree(self, settings, held_out, poll, double min_risk_share, int max_depth):
+        """Run additions only. Returns the fields of a `Tree`."""
+        cdef Search s
+        cdef Node* nodes
+        cdef Box* root
+        cdef int n_nodes
+        try:
+            root = self._begin(&s, settings, held_out, poll)
+            with nogil:
+                n_nodes = grow(&s, root, min_risk_share, max_depth, &nodes)
+            return _describe_tree(&s, nodes, n_nodes)
+        finally:
+            release(&s)
+
+
+cdef void _fill_row_sums(Search* s, Sum* row_sums, const double* y, const double* w, bint centre) noexcept nogil:
+    cdef ResponseColumn* column
+    cdef Py_ssize_t row, at
+    cdef double weight, total, value, low, high
+    cdef int k
+    for k in range(s.n_columns):
+        column = s.columns + k
+        weight = total = 0
+        for row in range(s.n_rows):
+            at = row * s.n_columns + k
+            weight += w[at]
+            total += w[at] * (y[at] if w[at] > 0 else 0)
+        column.mean = total / weight if weight > 0 else 0
+        column.centre = column.mean if centre else 0
+        low = high = column.mean = column.mean - column.centre
+        for row in range(s.n_rows):
+            at = row * s.n_columns + k
+            value = y[at] - column.centre if w[at] > 0 else column.mean
+            row_sums[at] = Sum(w[at], w[at] * value)
+            low, high = min(low, value), max(high, value)
+        column.low, column.high = low, high
+
+
+cdef double _fixed_cost(const Search* s, int role, int column, const double* offset) noexcept nogil:
+    """The part of the rows' summed cost that no partition changes."""
+    cdef double total = 0
+    cdef Py_ssize_t i, at
+    for i in range(s.n_members[role]):
+        at = <Py_ssize_t>s.members[role][i] * s.n_columns + column
+        total -= group_cost(s.cost, s.row_sums[at].w, s.row_sums[at].wy)
+        if offset != NULL:
+            total += s.row_sums[at].w * offset[at]
+    return total
+
+
+cdef int _scale_columns(Search* s, const Box* root, const double* offset) except -1 nogil:
+    """Give the search its own columns, scaled to its training rows, and its working arrays."""
+    cdef ResponseColumn* columns = <ResponseColumn*>allocate(s, s.n_columns * sizeof(ResponseColumn))
+    cdef double magnitude = 0
+    cdef Sum everyone
+    cdef int k
+    for k in range(s.n_columns):
+        everyone = root.sums[<int>TRAINING][k]
+        columns[k] = s.columns[k]
+        columns[k].scale = columns[k].a / everyone.w if everyone.w > 0 else 0
+        columns[k].base_risk = columns[k].scale * _fixed_cost(s, TRAINING, k, offset)
+        magnitude += abs(columns[k].base_risk)
+        if s.cost == SQUARED:  # what centring leaves of a constant response
+            magnitude += columns[k].a * 1e-16 * columns[k].centre * columns[k].centre
+        else:
+            magnitude += columns[k].scale * everyone.wy
+    s.columns = columns
+    s.noise = 1e-13 * magnitude + 1e-300
+    s.screen = <ScreenColumn*>allocate(s, s.n_columns * sizeof(ScreenColumn))
+    s.running = allocate_sums(s, 3)
+    return 0
+
+
+cdef tuple _describe_box(const Search* s, const Box* box):
+    cdef list conditions = []
+    cdef int i, level
+    for i in range(box.n_conditions):
+        levels = None
+        if box.conditions[i].levels != NULL:
+            levels = frozenset([
+                level for level in range(s.variables[box.conditions[i].variable].n_levels)
+                if box.conditions[i].levels[level]
+            ])
+        conditions.append(tuple.__new__(Condition, (
+            box.conditions[i].variable, box.conditions[i].low, box.conditions[i].high, levels,
+            box.conditions[i].missing, box.conditions[i].unseen,
+        )))
+    return tuple(conditions)
+
+
+cdef tuple _describe_partition(const Search* s, const Partition* partition, dict described):
+    cdef list groups = [], boxes
+    cdef int group, b
+    for group in range(partition.n_groups):
+        boxes = []
+        for b in range(partition.group_start[group], partition.group_start[group + 1]):
+            serial = partition.boxes[b].serial
+            if serial not in described:
+                described[serial] = _describe_box(s, partition.boxes[b])
+            boxes.append(described[serial])
+        groups.append(tuple(boxes))
+    return tuple(groups)
+
+
+cdef inline double _mean(const Search* s, int column, Sum sums) noexcept nogil:
+    return s.columns[column].centre + (sums.wy / sums.w if sums.w > 0 else s.columns[column].mean)
+
+
+cdef tuple _describe_sizes(const Search* s, const Best* best, int n_sizes):
+    cdef list risks = [], partitions = [], means = []
+    cdef dict described = {}
+    all_means = np.empty((n_sizes * (n_sizes + 1) // 2, s.n_columns))
+    cdef double[:, ::1] mean = all_means
+    cdef int size, group, k, first = 0
+    for size in range(n_sizes):
+        risks.append(best[size].risk if abs(best[size].risk) > s.noise else 0.0)
+        partitions.append(_describe_partition(s, &best[size].partition, described))
+        for group in range(size + 1):
+            for k in range(s.n_columns):
+                mean[first + group, k] = _mean(s, k, best[size].partition.sums[group * s.n_columns + k])
+        means.append(all_means[first:first + size + 1])
+        first += size + 1
+    return risks, partitions, means
+
+
+cdef tuple _score_sizes(Search* s, const Box* root, const Best* best, int n_sizes, const double* offset):
+    """The summed cost of the held-out rows per size and column, and their weight per column."""
+    costs, weights = np.empty((n_sizes, s.n_columns)), np.empty(s.n_columns)
+    cdef double[:, ::1] cost = costs
+    cdef double[::1] weight = weights
+    cdef const Partition* partition
+    cdef Sum* held = s.running
+    cdef double fixed
+    cdef int size, group, b, k
+    with nogil:
+        for k in range(s.n_columns):
+            weight[k] = root.sums[<int>HELD_OUT][k].w
+            fixed = _fixed_cost(s, HELD_OUT, k, offset)
+            for size in range(n_sizes):
+                cost[size, k] = fixed
+        for size in range(n_sizes):
+            partition = &best[size].partition
+            for group in range(partition.n_groups):
+                clear_sums(held, s.n_columns)
+                for b in range(partition.group_start[group], partition.group_start[group + 1]):
+                    add_sums(held, partition.boxes[b].sums[<int>HELD_OUT], s.n_columns)
+                for k in range(s.n_columns):
+                    cost[size, k] += held_out_cost(s, k, partition.sums[group * s.n_columns + k], held[k])
+    return costs, weights
+
+
+cdef tuple _describe_tree(Search* s, const Node* nodes, int n_nodes):
+    parents, risks = np.empty(n_nodes, dtype=np.intp), np.empty(n_nodes)
+    weights, means = np.empty((2, n_nodes, s.n_columns))
+    leaves = np.empty(s.n_rows, dtype=np.int32)
+    cdef Py_ssize_t[::1] parent = parents
+    cdef double[::1] risk = risks
+    cdef double[:, ::1] weight = weights, mean = means
+    cdef int32_t[::1] leaf = leaves
+    cdef int node, k
+    s.row_label = <int32_t*>memset(&leaf[0], -1, s.n_rows * sizeof(Row))
+    for node in range(n_nodes):
+        parent[node], risk[node] = nodes[node].parent, nodes[node].risk
+        for k in range(s.n_columns):
+            weight[node, k] = nodes[node].box.sums[<int>TRAINING][k].w
+            mean[node, k] = _mean(s, k, nodes[node].box.sums[<int>TRAINING][k])
+        if nodes[node].box.sides[0] == NULL:
+            label_rows(s, nodes[node].box, node)
+    return parents, [_describe_box(s, nodes[node].box) for node in range(n_nodes)], risks, weights, means, leaves

@@ -1,0 +1,4 @@
+from .state cimport Box, Search
+
+
+cdef int improve_with_levels(Search* s, Box* box, int variable, double bar) except -1 nogil

@@ -1,0 +1,104 @@
+"""What a search is given and what it returns."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._data.variable import Variable
+from partdsa_py._search.engine import Engine
+from partdsa_py._search.partition import Box, Partition
+from partdsa_py._search.response import Response
+from partdsa_py._search.sorting import sort_columns
+from partdsa_py._tasks import checkpoint, run_on_threads
+
+Rules = Literal["own", "tree", "r_survival", "r_numeric", "r_classes"]
+
+_VALUES_PER_SORT = 1 << 16  # enough to hide the cost of a call, and few enough to stay in the cache
+
+
+class Settings(NamedTuple):
+    """How to search. The caller has checked the values."""
+
+    max_groups: int = 10
+    min_bucket: int = 15
+    min_split: int = 30
+    mpd: float = 0.05
+    price_per_cut: float = 0.0
+    """If above 0, a candidate wins by lowering log(risk) + this × its distinct cuts, whatever `mpd` is."""
+    refine: bool = False
+    rules: Rules = "own"
+    """The method as documented, rpart's placing of cuts, or R's partDSA for one kind of outcome."""
+    n_candidates: int | None = None
+    """How many variables are drawn at random for each box's cut; None for all."""
+    seed: int = 0
+
+
+class Path(NamedTuple):
+    """The best partition of each size from 1, with its risk and its groups' means (groups × columns)."""
+
+    risks: list[float]
+    partitions: list[Partition]
+    means: list[Floats]
+
+
+class HeldOutCosts(NamedTuple):
+    """Σ w·cost over a fold's held-out rows (sizes × columns), and their Σ w (columns)."""
+
+    costs: Floats
+    weights: Floats
+
+
+class Tree(NamedTuple):
+    """A grown tree, by node. Parents come before children, and a right child just after its left."""
+
+    parents: Integers
+    boxes: list[Box]
+    risks: Floats
+    """Each node's part of the training risk, were it a leaf."""
+    weights: Floats
+    means: Floats
+    leaf_of_row: Integers
+    """For training and held-out rows alike; -1 where the case weight is 0."""
+
+
+class SortedColumns:
+    """Coded covariates (variables × rows), sorted once for all folds and resamples."""
+
+    def __init__(self, columns: Floats, variables: Sequence[Variable], n_threads: int = 1) -> None:
+        self.columns = columns
+        self.variables = variables
+        self.order = np.empty(columns.shape, dtype=np.int32)
+        step = max(1, _VALUES_PER_SORT // columns.shape[1])
+        batches = [slice(first, first + step) for first in range(0, len(columns), step)]
+        run_on_threads([partial(sort_columns, columns[batch], self.order[batch]) for batch in batches], n_threads)
+
+
+class Problem:
+    """Columns and a response. Its methods release the GIL and may run at the same time.
+
+    A row of case weight 0 is absent. Case weights are already part of ``response.w``; here they only
+    decide which side of a cut is the larger. R's rules need ``centre=False``, as they depend on where 0 is.
+    """
+
+    def __init__(
+        self, sorted_columns: SortedColumns, response: Response, case_weights: Floats, centre: bool = True
+    ) -> None:
+        self._engine = Engine(sorted_columns, response, case_weights, centre)
+
+    def search(self, settings: Settings) -> Path:
+        """Search on all rows."""
+        return Path(*self._engine.search(settings, None, checkpoint))
+
+    def score(self, settings: Settings, held_out: Flags) -> HeldOutCosts:
+        """Search without the rows `held_out`, and score each size on them."""
+        return HeldOutCosts(*self._engine.search(settings, held_out.view(np.uint8), checkpoint))
+
+    def grow_tree(
+        self, settings: Settings, held_out: Flags | None = None, min_risk_share: float = 0.0, max_depth: int = 30
+    ) -> Tree:
+        """Split every node that holds more than `min_risk_share` of the root's risk."""
+        flags = None if held_out is None else held_out.view(np.uint8)
+        return Tree(*self._engine.grow_tree(settings, flags, checkpoint, min_risk_share, max_depth))

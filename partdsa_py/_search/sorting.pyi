@@ -1,0 +1,3 @@
+from partdsa_py._arrays import Floats, Integers
+
+def sort_columns(columns: Floats, order: Integers) -> None: ...

@@ -6,7 +6,7 @@ import numpy as np
 
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._estimates.cox import fit_cox
-from partdsa_py._estimates.curves import Z_95, Curve
+from partdsa_py._estimates.curves import Z_95, Curve, as_rows
 
 
 def hazard_ratios(curves: Sequence[Curve]) -> Floats:
@@ -41,13 +41,9 @@ def _fails_before(curves: Sequence[Curve]) -> Flags:
 
 def _finite_ratios(curves: Sequence[Curve]) -> Floats:
     """Fit a Cox model in which each cell of a life table is one weighted row."""
-    time = np.concatenate([curve.time for curve in curves] * 2)
-    weights = np.concatenate([curve.events for curve in curves] + [curve.censored for curve in curves])
-    group = np.tile(np.repeat(np.arange(len(curves)), [len(curve.time) for curve in curves]), 2)
-    cells = weights.nonzero()[0]
-    position = np.unique(time[cells], return_inverse=True)[1]
-    design = (group[cells] == np.arange(1, len(curves))[:, None]).astype(float).T
-    fit = fit_cox(position, cells < len(time) // 2, design, weights[cells], ties="efron")
+    time, event, weights, group = as_rows(curves)
+    design = (group == np.arange(1, len(curves))[:, None]).astype(float).T
+    fit = fit_cox(np.unique(time, return_inverse=True)[1], event, design, weights, ties="efron")
     with np.errstate(over="ignore"):
         ratios = np.exp(fit.coefficients[:, None] + fit.standard_errors[:, None] * [0.0, -Z_95, Z_95])
     ratios[fit.unsettled] = np.nan

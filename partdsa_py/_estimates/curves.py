@@ -1,5 +1,6 @@
 """Weighted life tables and their Kaplan–Meier curves."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -14,6 +15,8 @@ Z_95 = 1.959963984540054
 
 ROUNDING = 1e-10
 """A share this close to a level counts as equal to it, so that rounding never decides where a curve is."""
+
+_SAME_TIME = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +122,11 @@ class Curve:
         """Read G just before any times, carrying it flat from the last follow-up."""
         return self.uncensored.take(self.time.searchsorted(times), mode="clip")
 
+    def snapped(self, times: Floats) -> Floats:
+        """Move computed times onto follow-up times that only rounding, and so the unit, sets apart from them."""
+        nearest = self.time.take(self.time.searchsorted(times * (1 - _SAME_TIME)), mode="clip")
+        return np.where(np.abs(nearest - times) <= _SAME_TIME * times, nearest, times)
+
     def restricted_mean(self, limit: float) -> float:
         """Integrate the curve from 0 to `limit`, carrying it flat past its end."""
         if not len(self.time):
@@ -165,3 +173,17 @@ def group_curves(
     edges = bounds.tolist()
     spans = map(slice, edges[:-1], edges[1:])
     return tuple(Curve(time[span], events[span], censored[span]) for span in spans)
+
+
+def as_rows(curves: Sequence[Curve]) -> tuple[Floats, Flags, Floats, Integers]:
+    """Turn each occupied cell of the life tables into a row: its time, event, weight and group."""
+    time = np.concatenate([curve.time for curve in curves])
+    group = np.repeat(np.arange(len(curves)), [len(curve.time) for curve in curves])
+    weights = np.array(
+        [
+            np.concatenate([curve.censored for curve in curves]),
+            np.concatenate([curve.events for curve in curves]),
+        ]
+    )
+    event, cell = weights.nonzero()
+    return time[cell], event == 1, weights[event, cell], group[cell]

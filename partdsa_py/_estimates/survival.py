@@ -9,7 +9,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._estimates.comparisons import hazard_ratios, logrank_p
-from partdsa_py._estimates.curves import Curve
+from partdsa_py._estimates.curves import Curve, as_rows
 from partdsa_py._estimates.saved import entry, read_amounts, require
 from partdsa_py._estimates.tables import as_counts, group_table, with_interval
 
@@ -29,6 +29,15 @@ class SurvivalEstimates:
     @cached_property
     def _hazard_ratios(self) -> Floats:
         return hazard_ratios(self.curves)
+
+    @cached_property
+    def overall(self) -> Curve:
+        """The curve of all groups together."""
+        return Curve.fit(*as_rows(self.curves)[:3])
+
+    def survival_at(self, times: Floats) -> Floats:
+        """Read the curves as groups × times, carrying each flat past its end."""
+        return np.array([curve.at(times) for curve in self.curves])
 
     def predictions(self) -> Floats:
         """Give each group's restricted mean survival time."""

@@ -48,7 +48,7 @@ def choose_times(options: LossOptions, marginal: Curve) -> BrierTimes:
     if isinstance(options.times, str):
         rule = check_word("times", options.times, ("km", "even", "integrated"), expected)
         end = marginal.last_time if horizon is None else horizon
-        times = _km_times(marginal, end) if rule == "km" else _snap(end * _SHARES_OF_HORIZON[rule], marginal)
+        times = _km_times(marginal, end) if rule == "km" else marginal.snapped(end * _SHARES_OF_HORIZON[rule])
         if times[-1] > marginal.last_time:
             raise ValueError(
                 f"With horizon={horizon:g}, times={rule!r} runs to {times[-1]:g}, but nobody is followed that "
@@ -76,12 +76,6 @@ def _km_times(marginal: Curve, end: float) -> Floats:
         return np.full(len(_DROPS), end)
     drops = _DROPS * min(1.0, reached / _DROPS[-1])
     return marginal.time[(1.0 - marginal.survival).searchsorted(drops - min(ROUNDING, drops[0] / 2))]
-
-
-def _snap(times: Floats, marginal: Curve) -> Floats:
-    """Move a computed time onto a follow-up time that only rounding, and so the unit, sets apart from it."""
-    nearest = marginal.time.take(marginal.time.searchsorted(times * (1 - 1e-13)), mode="clip")
-    return np.where(np.abs(nearest - times) <= 1e-13 * times, nearest, times)
 
 
 def _check_listed(times: Floats, horizon: float | None, last_time: float) -> None:

@@ -39,7 +39,11 @@ class Progress:
             from tqdm import tqdm
 
             self._bar = tqdm(
-                total=self._total, initial=self._done, desc=self._description, leave=bool(self._show), miniters=0
+                total=self._total,
+                initial=self._done,
+                desc=self._description,
+                leave=bool(self._show),
+                miniters=0,
             )
 
     def _is_long(self) -> bool:

@@ -10,6 +10,7 @@ from partdsa_py._progress import Progress
 T = TypeVar("T")
 
 _WAKE_SECONDS = 0.1
+_WORK_FOR_THREADS = 100_000  # a few milliseconds; starting threads takes a few tenths of one
 _worker = threading.local()
 
 
@@ -27,6 +28,13 @@ def checkpoint() -> None:
 def available_cores() -> int:
     """Count the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def count_threads(n_jobs: int | None, work: float) -> int:
+    """Decide on threads for `work` values to scan. Unless told, use them only where they pay."""
+    if n_jobs is None:
+        return available_cores() if work > _WORK_FOR_THREADS else 1
+    return n_jobs if n_jobs > 0 else max(1, available_cores() + 1 + n_jobs)
 
 
 def run_on_threads(

@@ -73,7 +73,9 @@ class SortedColumns:
         self.order = np.empty(columns.shape, dtype=np.int32)
         step = max(1, _VALUES_PER_SORT // columns.shape[1])
         batches = [slice(first, first + step) for first in range(0, len(columns), step)]
-        run_on_threads([partial(sort_columns, columns[batch], self.order[batch]) for batch in batches], n_threads)
+        run_on_threads(
+            [partial(sort_columns, columns[batch], self.order[batch]) for batch in batches], n_threads
+        )
 
 
 class Problem:
@@ -97,7 +99,11 @@ class Problem:
         return HeldOutCosts(*self._engine.search(settings, held_out.view(np.uint8), checkpoint))
 
     def grow_tree(
-        self, settings: Settings, held_out: Flags | None = None, min_risk_share: float = 0.0, max_depth: int = 30
+        self,
+        settings: Settings,
+        held_out: Flags | None = None,
+        min_risk_share: float = 0.0,
+        max_depth: int = 30,
     ) -> Tree:
         """Split every node that holds more than `min_risk_share` of the root's risk."""
         flags = None if held_out is None else held_out.view(np.uint8)

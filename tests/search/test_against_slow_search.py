@@ -43,7 +43,10 @@ def test_held_out_rows_are_scored_by_the_training_rows_groups(seed):
     held_out = np.arange(len(case.case_weights)) % 4 == 0
     slow = SlowSearch(*case, held_out)
     expected = [
-        sum(column_costs(case.response, rows & held_out, rows & ~held_out) for rows in map(slow.rows_of, partition))
+        sum(
+            column_costs(case.response, rows & held_out, rows & ~held_out)
+            for rows in map(slow.rows_of, partition)
+        )
         for partition in slow.run()
     ]
     scored = case.problem().score(case.settings, held_out)

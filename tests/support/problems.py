@@ -8,7 +8,17 @@ from partdsa_py._data.variable import Variable
 from partdsa_py._search.response import Response
 from partdsa_py._search.search import Problem, Settings, SortedColumns
 
-RESPONSES = ["numbers", "few numbers", "brier", "worst brier", "offset", "gini", "entropy", "deviance", "absolute"]
+RESPONSES = [
+    "numbers",
+    "few numbers",
+    "brier",
+    "worst brier",
+    "offset",
+    "gini",
+    "entropy",
+    "deviance",
+    "absolute",
+]
 
 
 class Case(NamedTuple):
@@ -65,7 +75,9 @@ def random_response(rng, style, signal, case_weights):
 def random_case(seed, n_rows=(25, 70), min_bucket=(2, 7)):
     rng = np.random.default_rng(seed)
     n = rng.integers(*n_rows)
-    columns, variables = zip(*[random_column(rng, n, f"x{j}") for j in range(rng.integers(2, 5))], strict=True)
+    columns, variables = zip(
+        *[random_column(rng, n, f"x{j}") for j in range(rng.integers(2, 5))], strict=True
+    )
     high = [np.nan_to_num(x) > np.nanmedian(x) for x in columns]
     signal = 1.5 * (high[0] | high[1]) + rng.choice([0, 1]) * (high[0] ^ high[-1])
     case_weights = np.ones(n) if rng.random() < 0.5 else rng.choice([0, 0.5, 1, 1, 1, 2, 3.7], n)

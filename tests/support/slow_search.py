@@ -106,7 +106,9 @@ class SlowSearch:
                 {**box, cut.variable: Region(upper, extras & right)},
             ]
 
-        sizes = [self.case_weights[self.training & self.inside(b)].sum() for b in narrowed(cut.left, cut.right)]
+        sizes = [
+            self.case_weights[self.training & self.inside(b)].sum() for b in narrowed(cut.left, cut.right)
+        ]
         unknown = self.whole(cut.variable).extras - cut.left - cut.right
         if sizes[0] >= sizes[1] * (1 - TIE):
             return narrowed(cut.left | unknown, cut.right)
@@ -173,9 +175,13 @@ class SlowSearch:
         levels = [*map(int, present), *missing]
         n_columns = len(self.response.a)
         if n_columns > 1 and len(levels) <= 10:
-            sets = [{v for i, v in enumerate(levels) if bits >> i & 1} for bits in range(2, 1 << len(levels), 2)]
+            sets = [
+                {v for i, v in enumerate(levels) if bits >> i & 1} for bits in range(2, 1 << len(levels), 2)
+            ]
         else:
-            orders = [sorted(levels, key=lambda v, k=k: self.level_mean(rows, x, v, k)) for k in range(n_columns)]
+            orders = [
+                sorted(levels, key=lambda v, k=k: self.level_mean(rows, x, v, k)) for k in range(n_columns)
+            ]
             sets = [set(order[:i]) for order in orders for i in range(1, len(levels))]
         for chosen in sets:
             left = frozenset(chosen if levels[0] in chosen else set(levels) - chosen)
@@ -203,7 +209,9 @@ class SlowSearch:
                 on_left = self.inside({variable: Region(None if value is None else (-inf, value), left)})
                 parts = [rows & on_left, rows & ~on_left]
                 if min((part & self.counted).sum() for part in parts) >= self.settings.min_bucket:
-                    drop = column_costs(self.response, rows) - sum(column_costs(self.response, p) for p in parts)
+                    drop = column_costs(self.response, rows) - sum(
+                        column_costs(self.response, p) for p in parts
+                    )
                     cuts.append(Cut(self.scale @ drop, variable, value, left, right))
             top = max((cut.gain for cut in cuts), default=0)
             if top > (best.gain * (1 + TIE) if best else self.noise):
@@ -222,7 +230,10 @@ class SlowSearch:
             return None
         cut = self.best_cut(group[at])
         left, right = self.sides(group[at], cut)
-        ways = [([*group[:at], stays, *group[at + 1 :]], [leaves]) for stays, leaves in [(left, right), (right, left)]]
+        ways = [
+            ([*group[:at], stays, *group[at + 1 :]], [leaves])
+            for stays, leaves in [(left, right), (right, left)]
+        ]
         return self.first_best((self.replaced(partition, {i: a}, b), (a, b, cut)) for a, b in ways)[1]
 
     # Moves: each yields (partition, the cuts that it makes)
@@ -293,7 +304,9 @@ class SlowSearch:
     def refined(self, partition, new_cuts):
         self.cuts_by_age += [(cut.variable, cut.value) for cut in new_cuts if cut.value not in (None, inf)]
         for _ in range(3 if self.settings.refine else 0):
-            self.cuts_by_age = [cut for cut in dict.fromkeys(self.cuts_by_age) if self.bordering(partition, *cut)]
+            self.cuts_by_age = [
+                cut for cut in dict.fromkeys(self.cuts_by_age) if self.bordering(partition, *cut)
+            ]
             before = list(self.cuts_by_age)
             for position, (variable, value) in enumerate(before):
                 partition, to = self.first_best(self.slides(partition, variable, value))

@@ -1,0 +1,31 @@
+"""Reading groups' curves at the times that a user asks for."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Floats
+from partdsa_py._estimates.curves import Curve
+
+
+def read_times(times: Any, in_days: bool) -> Floats:
+    """Check one time or a list of them. Timedeltas are read as days, if the outcome's were."""
+    values = pd.Series([times] if np.ndim(times) == 0 else times) if np.ndim(times) <= 1 else None
+    if values is not None and values.dtype.kind == "m" and in_days:
+        values = values / pd.Timedelta(days=1)
+    if values is None or (len(values) and values.dtype.kind not in "iuf"):
+        raise TypeError(f"times must be a number or a list of numbers in the outcome's unit, not {times!r}.")
+    numbers = values.to_numpy(dtype=float, na_value=np.nan)
+    if not (numbers >= 0).all():
+        raise ValueError(f"times must not be negative or missing, but are {times!r}.")
+    return numbers
+
+
+def survival_within_follow_up(curves: Sequence[Curve], times: Floats) -> Floats:
+    """Read curves × times, with NaN past a curve's last follow-up unless it has reached 0."""
+    survival = np.array([curve.at(times) for curve in curves])
+    last_times = np.array([[curve.last_time] for curve in curves])
+    survival[(times > last_times) & (survival > 0)] = np.nan
+    return survival

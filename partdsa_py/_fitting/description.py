@@ -1,0 +1,83 @@
+"""Putting a data set, and the limits of a fit, into words."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+import numpy as np
+
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.messages import count_rows
+from partdsa_py._data.outcomes import SurvivalOutcome
+from partdsa_py._losses.loss import Loss
+from partdsa_py._search.search import Settings
+
+NAIVE_INTERVALS = (
+    "The intervals ignore the search that found the groups: the same data chose them, so the groups will "
+    "differ less in new patients."
+)
+HONEST_INTERVALS = (
+    "The groups were found and ordered on one part of the data and estimated on the other, so the intervals "
+    "and the log-rank test are valid for the chosen size."
+)
+
+
+def data_facts(dataset: Dataset) -> list[tuple[str, str]]:
+    """Count the rows, events and covariates."""
+    weights = dataset.case_weights
+    present = weights > 0
+    rows = f"{present.sum():,}"
+    if (weights[present] != 1).any():
+        rows += f", with case weights that sum to {weights.sum():,.10g}"
+    if dataset.kept is not None:
+        rows += f"; {(~dataset.kept).sum():,} more left out for a missing outcome"
+    if not present.all():
+        rows += f"; {(~present).sum():,} more left out for a case weight of 0"
+    facts = [*dataset.schema.facts(), ("Rows", rows)]
+    if isinstance(dataset.outcome, SurvivalOutcome):
+        events = dataset.outcome.event[present]
+        facts.append(("Events", f"{events.sum():,} ({1 - events.mean():.1%} of the rows are censored)"))
+    variables = dataset.schema.variables
+    incomplete = sum(variable.has_missing for variable in variables)
+    facts.append(
+        ("Covariates", f"{len(variables):,}" + (f", {incomplete:,} with missing values" * bool(incomplete)))
+    )
+    return facts
+
+
+def why_one_group(dataset: Dataset, loss: Loss, settings: Settings) -> str:
+    """Say why the search could make no cut."""
+    present = dataset.case_weights > 0
+    n_rows, n_weighted = int(present.sum()), int((loss.response(None).w[:, -1] > 0).sum())
+    if settings.max_groups == 1:
+        reason = "max_groups is 1"
+    elif n_rows < settings.min_split:
+        reason = f"too few rows to split ({count_rows(n_rows)}, and min_split is {settings.min_split})"
+    elif n_weighted < 2 * settings.min_bucket:
+        kind = "rows" if n_weighted == n_rows else "events, or other rows that carry weight,"
+        reason = (
+            f"too few {kind} to split ({n_weighted}, and each side needs min_bucket={settings.min_bucket})"
+        )
+    else:
+        reason = f"no cut with min_bucket={settings.min_bucket} rows on each side lowers the risk enough"
+    return f"There is one group: {reason}."
+
+
+def extents_of(dataset: Dataset) -> dict[int, tuple[float, float]]:
+    """Give each numeric variable's range, rounded outwards so that it is no patient's exact value."""
+    lows, highs = (bound.reduce(dataset.columns, axis=1).tolist() for bound in (np.fmin, np.fmax))
+    return {
+        position: _rounded_outwards(low, high)
+        for position, (variable, low, high) in enumerate(
+            zip(dataset.schema.variables, lows, highs, strict=True)
+        )
+        if variable.kind == "numeric" and low <= high
+    }
+
+
+def _rounded_outwards(low: float, high: float) -> tuple[float, float]:
+    ends = Decimal(repr(low)), Decimal(repr(high))
+    unit = Decimal(1).scaleb((((ends[1] - ends[0]) or ends[1] or Decimal(1)) / 3).adjusted())
+    largest = float(np.finfo(float).max)
+    return (
+        max(float((ends[0] / unit).to_integral_value(ROUND_FLOOR) * unit), -largest),
+        min(float((ends[1] / unit).to_integral_value(ROUND_CEILING) * unit), largest),
+    )

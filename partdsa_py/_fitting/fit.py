@@ -1,0 +1,100 @@
+"""A finished fit: everything that is reported, predicted from and saved."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import pandas as pd
+
+from partdsa_py._arrays import Floats
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.schema import Schema
+from partdsa_py._estimates.groups import Estimates, estimate, estimate_like
+from partdsa_py._fitting.sizes import Sizes
+from partdsa_py._losses.loss import Loss
+from partdsa_py._report.findings import Findings
+from partdsa_py._rules import simplify
+from partdsa_py._search.partition import Partition
+from partdsa_py._search.routing import assign_groups
+
+
+class Grouping(NamedTuple):
+    """A partition with its groups from the lowest risk up, and their estimates."""
+
+    partition: Partition
+    estimates: Estimates
+
+
+class Description(NamedTuple):
+    """What a report says of the data and the settings; see `Findings`."""
+
+    facts: tuple[tuple[str, str], ...]
+    notes: tuple[str, ...]
+    extents: dict[int, tuple[float, float]]
+
+
+class Fit:
+    """The partitions of every size. Estimates and descriptions are made when first asked for."""
+
+    def __init__(
+        self,
+        method: str,
+        schema: Schema,
+        sizes: Sizes,
+        chosen_size: int,
+        make_grouping: Callable[[Partition], Grouping],
+        describe: Callable[[], Description],
+    ) -> None:
+        self.method = method
+        self.schema = schema
+        self.sizes = sizes
+        self.chosen_size = chosen_size
+        self._make_grouping = make_grouping
+        self._describe = describe
+        self._groupings: dict[int, Grouping] = {}
+
+    def grouping(self, size: int) -> Grouping:
+        """Give the largest partition with at most `size` groups."""
+        position = self.sizes.position_of(size)
+        if position not in self._groupings:
+            self._groupings[position] = self._make_grouping(self.sizes.partitions[position])
+        return self._groupings[position]
+
+    @cached_property
+    def description(self) -> Description:
+        """The data and the settings, in words."""
+        return self._describe()
+
+    @cached_property
+    def cv_table(self) -> pd.DataFrame:
+        """The risks and the number of clauses of each size."""
+        variables = self.schema.variables
+        return self.sizes.table([sum(map(len, simplify(p, variables))) for p in self.sizes.partitions])
+
+    def findings(self, size: int) -> Findings:
+        """Gather what a report shows of one size."""
+        facts, notes, extents = self.description
+        partition, estimates = self.grouping(size)
+        return Findings(
+            method=self.method,
+            outcome_name=self.schema.outcome_name,
+            facts=facts,
+            notes=notes,
+            variables=self.schema.variables,
+            extents=extents,
+            partition=partition,
+            estimates=estimates,
+            cv_table=self.cv_table,
+            chosen_size=self.chosen_size,
+        )
+
+
+def group_rows(dataset: Dataset, loss: Loss, set_aside: Floats | None, partition: Partition) -> Grouping:
+    """Order a partition's groups on `dataset`. Estimate them there, or with the case weights `set_aside`."""
+    weights = dataset.case_weights
+    group_of_row = assign_groups(partition, dataset.schema.variables, dataset.columns, len(weights))
+    estimates = estimate(dataset.outcome, weights, group_of_row, len(partition), loss)
+    order = estimates.risk_order()
+    if set_aside is not None:
+        estimates = estimate_like(estimates, dataset.outcome, set_aside, group_of_row)
+    return Grouping(tuple(partition[group] for group in order), estimates.reordered(order))

@@ -1,0 +1,76 @@
+"""Dealing rows into folds."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Flags, Integers
+from partdsa_py._checks import check_whole, is_whole
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.messages import count_rows
+from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
+
+Folds = int | Integers | None
+"""A number of folds to draw, a label per row, or no cross-validation."""
+
+
+def read_folds(cv: Any, dataset: Dataset, name: str = "cv") -> Folds:
+    """Check the user's number of folds, or code their label for each row of the input."""
+    if cv is None:
+        return None
+    if is_whole(cv):
+        if cv == 1:
+            raise ValueError(f"{name} must be at least 2. For no folds, pass cv=None and select=<groups>.")
+        return check_whole(name, cv, 2)
+    if isinstance(cv, str) or np.ndim(cv) != 1:
+        raise TypeError(f"{name} must be a number of folds or a fold label for each row, not {cv!r}.")
+    n_rows = len(dataset.index if dataset.kept is None else dataset.kept)
+    if len(cv) != n_rows:
+        raise ValueError(f"{name} has {len(cv)} fold labels, but the data have {count_rows(n_rows)}.")
+    labels = pd.Series(cv) if dataset.kept is None else pd.Series(cv)[dataset.kept]
+    if isinstance(cv, pd.Series) and not labels.index.equals(dataset.index):
+        raise ValueError(f"The index of {name} is not the data's. Align them, or pass {name}.to_numpy().")
+    codes = pd.factorize(labels, sort=True)[0]
+    if (codes < 0).any():
+        raise ValueError(f"The fold label in {name} is missing for {count_rows(int((codes < 0).sum()))}.")
+    return codes
+
+
+def make_folds(cv: Folds, dataset: Dataset, rng: np.random.Generator) -> Integers | None:
+    """Label each row with its fold, from 0. Folds that are drawn are stratified by status or class."""
+    if cv is None:
+        return None
+    present = dataset.case_weights > 0
+    folds = np.zeros(len(present), dtype=np.intp)
+    if isinstance(cv, np.ndarray):
+        folds[present] = np.unique(cv[present], return_inverse=True)[1]
+        if not folds.any():
+            raise ValueError("The fold labels must have at least two different values.")
+        return folds
+    rows = _shuffled_by_stratum(dataset, rng)
+    if cv > len(rows):
+        raise ValueError(f"There are {cv} folds but only {count_rows(len(rows))}. Use fewer folds.")
+    folds[rows] = np.arange(len(rows)) % cv
+    return folds
+
+
+def set_aside(share: float, dataset: Dataset, rng: np.random.Generator) -> Flags:
+    """Draw a share of the rows, stratified by status or class."""
+    rows = _shuffled_by_stratum(dataset, rng)
+    quotas = np.floor(np.arange(len(rows) + 1) * share + 0.5)
+    if not 0 < quotas[-1] < len(rows):
+        raise ValueError(f"A share of {share} of {count_rows(len(rows))} leaves one part empty.")
+    aside = np.zeros(len(dataset.case_weights), dtype=bool)
+    aside[rows] = quotas[1:] > quotas[:-1]
+    return aside
+
+
+def _shuffled_by_stratum(dataset: Dataset, rng: np.random.Generator) -> Integers:
+    rows = dataset.case_weights.nonzero()[0]
+    rng.shuffle(rows)
+    if isinstance(dataset.outcome, SurvivalOutcome):
+        return rows[dataset.outcome.event[rows].argsort(kind="stable")]
+    if isinstance(dataset.outcome, ClassOutcome):
+        return rows[dataset.outcome.codes[rows].argsort(kind="stable")]
+    return rows

@@ -1,0 +1,102 @@
+"""The whole way from data to chosen groups, as one value that can be run again on resamples."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from partdsa_py._arrays import Floats
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._fitting.description import (
+    HONEST_INTERVALS,
+    NAIVE_INTERVALS,
+    data_facts,
+    extents_of,
+    why_one_group,
+)
+from partdsa_py._fitting.fit import Description, Fit, group_rows
+from partdsa_py._fitting.folds import Folds, make_folds, set_aside
+from partdsa_py._fitting.methods import Method, Training
+from partdsa_py._fitting.sizes import SELECTION_RULES, Sizes, choose_size
+from partdsa_py._losses.build import build_loss
+from partdsa_py._losses.loss import Loss
+from partdsa_py._losses.options import LossOptions
+from partdsa_py._search.search import SortedColumns
+
+
+@dataclass(frozen=True, eq=False)
+class Procedure:
+    """Every choice that a fit depends on, already checked."""
+
+    loss_options: LossOptions
+    method: Method
+    cv: Folds
+    select: str | int
+    honest: float | None
+    seed: int
+
+    def run(
+        self,
+        dataset: Dataset,
+        sorted_columns: SortedColumns,
+        loss: Loss | None = None,
+        n_threads: int = 1,
+        progress: bool | None = False,
+    ) -> Fit:
+        """Fit the rows that have a positive case weight. `loss`, if given, is that of all these rows."""
+        rng = np.random.default_rng(self.seed)
+        finding, estimating = dataset, None
+        if self.honest is not None:
+            estimating = dataset.case_weights * set_aside(self.honest, dataset, rng)
+            finding, loss = replace(dataset, case_weights=dataset.case_weights - estimating), None
+        if loss is None:
+            loss = build_loss(finding, self.loss_options)
+        folds = make_folds(self.cv, finding, rng)
+        sizes = self.method.find_sizes(Training(finding, sorted_columns, loss, folds), n_threads, progress)
+        n_folds = 0 if folds is None else int(folds.max()) + 1
+        return Fit(
+            self.method.name,
+            dataset.schema,
+            sizes,
+            choose_size(sizes, self.select),
+            partial(group_rows, finding, loss, estimating),
+            partial(self._describe, dataset, finding, estimating, loss, sizes, n_folds),
+        )
+
+    def _describe(
+        self,
+        dataset: Dataset,
+        finding: Dataset,
+        estimating: Floats | None,
+        loss: Loss,
+        sizes: Sizes,
+        n_folds: int,
+    ) -> Description:
+        facts = [*data_facts(dataset), *loss.facts(), *self.method.facts()]
+        if estimating is not None:
+            parts = np.count_nonzero(finding.case_weights), np.count_nonzero(estimating), self.seed
+            facts.append(("Honest", "found on {:,} rows, estimated on {:,} others (seed {})".format(*parts)))
+        if n_folds:
+            facts.append(
+                ("Folds", f"{n_folds}, " + (f"seed {self.seed}" if isinstance(self.cv, int) else "as given"))
+            )
+        facts.append(("Size", SELECTION_RULES[self.select] if isinstance(self.select, str) else "as given"))
+        notes = [NAIVE_INTERVALS if estimating is None else HONEST_INTERVALS]
+        if len(sizes.partitions) == 1:
+            notes.append(why_one_group(finding, loss, self.method.settings))
+        elif isinstance(self.select, str) and choose_size(sizes, self.select) == 1:
+            notes.append("One group was chosen: more did not predict the held-out rows better by this rule.")
+        elif isinstance(self.select, int) and choose_size(sizes, self.select) != self.select:
+            notes.append(
+                f"{self.select} groups were asked for, but the search has no partition of that size."
+            )
+        return Description(tuple(facts), tuple(notes), extents_of(dataset))
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """The data and the procedure behind a fit. It is never saved, for it holds the patients' covariates."""
+
+    dataset: Dataset
+    sorted_columns: SortedColumns
+    procedure: Procedure

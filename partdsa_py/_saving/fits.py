@@ -1,0 +1,76 @@
+"""A fit, with the groups of every size, as JSON values."""
+
+from typing import Any
+
+from partdsa_py._checks import is_whole
+from partdsa_py._data.schema import Schema
+from partdsa_py._estimates.groups import estimates_from_dict
+from partdsa_py._estimates.saved import read_numbers, require, to_json
+from partdsa_py._fitting.fit import Description, Fit, Grouping
+from partdsa_py._fitting.sizes import Sizes
+from partdsa_py._saving.partitions import partition_from_list, partition_to_list
+
+_RISKS = ("train_risk", "cv_risk", "cv_se")
+
+
+def fit_to_dict(fit: Fit, shown_size: int) -> dict[str, Any]:
+    """Describe a fit and the size that its results show."""
+    groupings = [fit.grouping(len(partition)) for partition in fit.sizes.partitions]
+    return {
+        "method": fit.method,
+        "schema": fit.schema.to_dict(),
+        "description": description_to_dict(fit.description),
+        "chosen_size": fit.chosen_size,
+        "shown_size": shown_size,
+        **{name: to_json(getattr(fit.sizes, name)) for name in _RISKS},
+        "groupings": list(map(grouping_to_dict, groupings)),
+    }
+
+
+def fit_from_dict(saved: dict[str, Any]) -> tuple[Fit, int]:
+    """Check and read what `fit_to_dict` gave."""
+    schema = Schema.from_dict(saved["schema"])
+    groupings = [grouping_from_dict(grouping, schema) for grouping in saved["groupings"]]
+    by_size = {len(grouping.partition): grouping for grouping in groupings}
+    require(list(by_size)[:1] == [1] and list(by_size) == sorted(by_size), "groupings", "in order of size")
+    for name in ("chosen_size", "shown_size"):
+        require(is_whole(saved[name]) and saved[name] in by_size, name, "the size of a saved partition")
+    require(isinstance(saved["method"], str), "method", "text")
+    risks = [read_numbers(saved, name, (len(by_size),), gaps=name != "train_risk") for name in _RISKS]
+    sizes = Sizes([grouping.partition for grouping in by_size.values()], *risks)
+    description = description_from_dict(saved["description"])
+    fit = Fit(
+        saved["method"], schema, sizes, saved["chosen_size"], lambda p: by_size[len(p)], lambda: description
+    )
+    return fit, saved["shown_size"]
+
+
+def grouping_to_dict(grouping: Grouping) -> dict[str, Any]:
+    """Describe a partition and its estimates."""
+    return {"partition": partition_to_list(grouping.partition), "estimates": grouping.estimates.to_dict()}
+
+
+def grouping_from_dict(saved: dict[str, Any], schema: Schema) -> Grouping:
+    """Check and read what `grouping_to_dict` gave."""
+    partition = partition_from_list(saved["partition"], schema.variables)
+    estimates = estimates_from_dict(saved["estimates"])
+    require(saved["estimates"]["kind"] == schema.coding.kind, "estimates", "of the outcome's kind")
+    require(len(estimates.predictions()) == len(partition), "estimates", "one for each group")
+    return Grouping(partition, estimates)
+
+
+def description_to_dict(description: Description) -> dict[str, Any]:
+    """Describe the facts, notes and ranges of a fit."""
+    return {
+        "facts": list(map(list, description.facts)),
+        "notes": list(description.notes),
+        "extents": [[position, *extent] for position, extent in description.extents.items()],
+    }
+
+
+def description_from_dict(saved: dict[str, Any]) -> Description:
+    """Check and read what `description_to_dict` gave."""
+    facts, notes = tuple((name, text) for name, text in saved["facts"]), tuple(saved["notes"])
+    require(all(isinstance(text, str) for texts in (*facts, notes) for text in texts), "facts", "text")
+    extents = {int(position): (float(low), float(high)) for position, low, high in saved["extents"]}
+    return Description(facts, notes, extents)

@@ -1,0 +1,1 @@
+"""Many partitions as one predictor: bagging and boosting on the one search."""

@@ -1,0 +1,1 @@
+"""Evidence: the simulation study, real cohorts and benchmarks. Not part of the wheel."""

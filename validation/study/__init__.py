@@ -1,0 +1,1 @@
+"""The simulation study of the paper: `python -m validation.study`."""

@@ -151,4 +151,10 @@ def _latex_table(table: Table) -> str:
 
 
 def _tabular(columns: str, lines: Sequence[str]) -> str:
-    return "\n".join([rf"\noindent{{\small\begin{{tabular}}{{{columns}}}", *lines, r"\end{tabular}}\par"])
+    return "\n".join(
+        [
+            rf"\noindent{{\footnotesize\tabcolsep=3pt\begin{{tabular}}{{{columns}}}",
+            *lines,
+            r"\end{tabular}}\par",
+        ]
+    )

@@ -62,7 +62,10 @@ def sizes_table(findings: Findings) -> Table:
     sizes = findings.cv_table
     columns = {"Groups": [*map(str, sizes.index)], "Clauses": [*map(number, sizes["clauses"])]}
     risks = {"Training risk": "train_risk", "CV risk": "cv_risk", "CV SE": "cv_se"}
-    columns |= {title: _aligned(sizes[name]) for title, name in risks.items() if sizes[name].notna().any()}
+    style = _common_style(sizes["train_risk"])
+    columns |= {
+        title: _in_style(sizes[name], style) for title, name in risks.items() if sizes[name].notna().any()
+    }
     marks = {len(findings.partition): "shown", findings.chosen_size: "chosen"}
     columns[""] = [marks.get(size, "") for size in sizes.index]
     title = "Cross-validation" if "CV risk" in columns else "Sizes"
@@ -75,7 +78,7 @@ def groups_table(findings: Findings) -> Table:
     columns = [("Group", [*map(str, groups.index)], "r")]
     for name, values in groups.items():
         if name.startswith(_SHARE):
-            columns.append((f"Share {name.removeprefix(_SHARE)}", _aligned(values), "r"))
+            columns.append((f"Share {name.removeprefix(_SHARE)}", _in_style(values, ".3f"), "r"))
         elif not name.endswith(("_lower", "_upper")) and (name != "hazard_ratio" or len(groups) > 1):
             heading = name if name == "n" else name.replace("_", " ").capitalize()
             columns.append((heading, _estimates(name, values), _alignment(values)))
@@ -93,7 +96,7 @@ def rules_in_words(findings: Findings) -> Table:
 
 def frame_table(frame: pd.DataFrame) -> Table:
     """Tabulate any DataFrame, with its index as the first columns."""
-    index = frame.index.to_frame(index=False, allow_duplicates=True)
+    index = frame.index.to_frame(index=False)
     columns = [column for part in (index, frame) for _, column in part.items()]
     header = ["" if name is None else str(name) for name in (*frame.index.names, *frame.columns)]
     rows = [*zip(*(map(_cell, column) for column in columns), strict=True)]
@@ -121,10 +124,13 @@ def _intervals(name: str, groups: pd.DataFrame) -> list[str]:
     return ["reference", *intervals[1:]] if name == "hazard_ratio" else intervals
 
 
-def _aligned(values: Iterable[float]) -> list[str]:
-    """Give a column the same decimals throughout, four significant digits for its largest number."""
+def _common_style(values: Iterable[float]) -> str:
+    """Choose one format for many numbers, with four significant digits for the largest."""
     largest = max((abs(value) for value in values if isfinite(value)), default=0.0) or 1.0
-    style = f".{max(0, 3 - floor(log10(largest)))}f" if 1e-5 < largest < 1e9 else ".3e"
+    return f".{max(0, 3 - floor(log10(largest)))}f" if 1e-5 < largest < 1e9 else ".3e"
+
+
+def _in_style(values: Iterable[float], style: str) -> list[str]:
     return ["" if isnan(value) else format(value, style) for value in values]
 
 

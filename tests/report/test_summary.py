@@ -1,8 +1,5 @@
 import csv
 import io
-import os
-import shutil
-import subprocess
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -17,6 +14,7 @@ from partdsa_py._report.tables import number
 from partdsa_py._rules import rule_texts
 from tests.support.findings import awkward_findings, findings_of
 from tests.support.partitions import AWKWARD_TEXTS, random_partition, random_variables
+from tests.support.programs import find_program, run_program
 
 
 def csv_rows(findings):
@@ -28,7 +26,7 @@ def test_the_text_has_the_facts_the_choice_the_rules_and_the_notes():
     assert str(summary) == repr(summary) == summary.as_text()
     lines = [" ".join(line.split()) for line in str(summary).splitlines()]
     assert "Loss: Brier" in lines
-    assert [line for line in lines if "chosen" in line] == ["2 2 0.2250 0.2430 0.004000 chosen"]
+    assert [line for line in lines if "chosen" in line] == ["2 2 0.2250 0.2430 0.0040 chosen"]
     assert "Group 2 (High): W1 > 50 OR W2 > 75" in lines
     assert lines[-1] == "The intervals ignore the search that found the groups."
 
@@ -110,7 +108,6 @@ def test_latex_is_escaped():
     )
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex") and "CI" not in os.environ, reason="needs pdflatex")
 def test_latex_compiles_without_packages(tmp_path):
     many_characters = " ".join(
         map(chr, [*range(0x250), *range(0x370, 0x400), *range(0x2010, 0x2030), 0x4E2D])
@@ -119,9 +116,10 @@ def test_latex_compiles_without_packages(tmp_path):
     (tmp_path / "paper.tex").write_text(
         rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}", "ascii"
     )
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert run.returncode == 0, run.stdout
+    flags = "-halt-on-error", "-interaction=nonstopmode"
+    assert "Output written on paper.pdf" in run_program(
+        find_program("pdflatex"), *flags, "paper.tex", folder=tmp_path
+    )
 
 
 @pytest.mark.parametrize(

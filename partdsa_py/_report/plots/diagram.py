@@ -3,6 +3,7 @@
 It is laid out in points, downwards from the top left, and then scaled to fit its axes.
 """
 
+import re
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -135,7 +136,8 @@ def _fitted(text: str, room: float) -> tuple[str, float]:
     """Wrap text to fit `room`, and give its width, with a little to spare for the font's hinting."""
     font, characters = FontProperties(size=_FONT), len(text)
     while True:
-        lines = wrapped(text, characters).split("\n")
+        # A sign stays with its number, on the lower line.
+        lines = re.sub(r" ([<≤>≥=])\n", r"\n\1 ", wrapped(text, characters)).split("\n")
         width = 1.04 * max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines)
         if width <= room or characters == 1:
             return "\n".join(lines), width

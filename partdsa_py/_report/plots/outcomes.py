@@ -1,6 +1,7 @@
 """Each group's outcome: Kaplan–Meier curves, or their equivalents without censoring."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,17 +24,17 @@ from partdsa_py._report.plots.style import (
 )
 from partdsa_py._report.tables import group_names, number
 
-# Finer detail than this many steps or marks along the axis cannot be seen, and only swells the file.
+# Finer detail than this many steps or marks along a curve cannot be seen, and only swells the file.
 _MOST_STEPS = 500
 _MOST_MARKS = 150
-_MOST_GROUPS_IN_LEGEND_INSIDE = 4
+_FEW_GROUPS = 4
 
 
 def plot_survival(findings: Findings, ax: Axes | None = None) -> Axes:
     """Draw each group's curve, the spread of its numbers, or its shares of the classes."""
     estimates, names = findings.estimates, group_names(findings)
     if isinstance(estimates, SurvivalEstimates):
-        width = 6.8 if len(names) <= _MOST_GROUPS_IN_LEGEND_INSIDE else 8.0
+        width = 6.8 if len(names) <= _FEW_GROUPS else 8.0
         ax = axes_or_new(ax, width, 4.2 + 0.17 * len(names))
         _draw_curves(ax, estimates.curves, names)
         label_axes(ax, findings.outcome_name, "Survival probability")
@@ -41,9 +42,7 @@ def plot_survival(findings: Findings, ax: Axes | None = None) -> Axes:
     elif isinstance(estimates, NumericEstimates):
         ax = axes_or_new(ax)
         _draw_spreads(ax, estimates)
-        label_axes(
-            ax, "Group (box: quartiles; whiskers: 5% to 95%; diamond: prediction)", findings.outcome_name
-        )
+        label_axes(ax, "Group (quartiles, 5% to 95%, ◇ prediction)", findings.outcome_name)
     else:
         ax = axes_or_new(ax)
         _draw_shares(ax, estimates, names)
@@ -53,28 +52,27 @@ def plot_survival(findings: Findings, ax: Axes | None = None) -> Axes:
 
 def _draw_curves(ax: Axes, curves: Sequence[Curve], names: Sequence[str]) -> None:
     end = max(curve.time.max(initial=0.0) for curve in curves) or 1.0
-    band_opacity = 0.16 if len(curves) <= 4 else 0.07
+    band_opacity = 0.16 if len(curves) <= _FEW_GROUPS else 0.07
     lines = [_draw_curve(ax, curve, group, end, band_opacity) for group, curve in enumerate(curves)]
     ax.set_xticks(
         [tick for tick in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(0, end) if 0 <= tick <= end]
     )
     ax.set(xlim=(0, 1.02 * end), ylim=(0, 1.02))
-    ends_low = max(curve.at(np.array([0.6 * end]))[0] for curve in curves) < 0.55
-    beside = len(curves) > _MOST_GROUPS_IN_LEGEND_INSIDE
-    add_legend(ax, lines, names, beside, loc="upper right" if ends_low else "best")
+    add_legend(ax, lines, names, beside=len(curves) > _FEW_GROUPS)
 
 
 def _draw_curve(ax: Axes, curve: Curve, group: int, end: float, band_opacity: float) -> Line2D:
     """Draw one curve with its band and censoring marks. The report's form finds them by their ids."""
     colour = colour_of(group)
+    progress = (curve.time / end + 1 - curve.survival) / 2  # along the curve, rightwards and downwards
     shown = curve.events > 0
     shown[-1:] = True
-    shown = _thinned(shown, curve.time / end, _MOST_STEPS)
+    shown = _thinned(shown, progress, _MOST_STEPS)
     time = np.append(0.0, curve.time[shown])
     survival, lower, upper = (np.append(1.0, y[shown]) for y in (curve.survival, curve.lower, curve.upper))
     band = ax.fill_between(time, lower, upper, step="post", color=colour, alpha=band_opacity, linewidth=0)
     (line,) = ax.step(time, survival, where="post", color=colour, linewidth=1.5, linestyle=dashes_of(group))
-    marked = _thinned(curve.censored > 0, curve.time / end, _MOST_MARKS)
+    marked = _thinned(curve.censored > 0, progress, _MOST_MARKS)
     (marks,) = ax.plot(curve.time[marked], curve.survival[marked], "|", color=colour, ms=5, mew=0.7)
     for part, artist in (("band", band), ("curve", line), ("marks", marks)):
         artist.set_gid(f"group-{group + 1}-{part}")
@@ -97,7 +95,7 @@ def _write_numbers_at_risk(ax: Axes, curves: Sequence[Curve]) -> None:
     size = 0.85 * float(ax.xaxis.label.get_fontsize())
     coordinates = (ax.get_xaxis_transform(), ax.xaxis.label)
 
-    def write(text: str, time: float, row: int, shift: float = 0, **style: str) -> None:
+    def write(text: str, time: float, row: int, shift: float = 0, **style: Any) -> None:
         offset = (shift, -(0.3 + 1.4 * row) * size)
         ax.annotate(
             text,

@@ -18,6 +18,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
+from numpy.typing import ArrayLike
 
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.variable import Variable
@@ -29,7 +30,7 @@ from partdsa_py._rules.wording import admitted_levels, bound_of, number_text
 from partdsa_py._search.partition import Box, Condition
 
 _STRENGTH = 0.55
-_STRIPES = 56
+_STRIPES = 80
 _THINNEST = 0.05
 """The share of its axis below which a stretch between cuts would be hard to see."""
 
@@ -58,6 +59,9 @@ def plot_partition(findings: Findings, x: str, y: str, ax: Axes | None = None) -
     regions = _regions(across, up)
     for occurring, cells in regions.items():
         _draw_region(ax, occurring, cells, across, up)
+    for position, side, draw_line in zip(positions, (across, up), (ax.axvline, ax.axhline), strict=True):
+        if findings.variables[position].has_missing:
+            draw_line(side.edges[-2], color="white", linewidth=4, zorder=0.4)
     handles = [Patch(color=tint_of(group, _STRENGTH)) for group in range(len(groups))]
     labels = group_names(findings)
     if any(len(occurring) > 1 for occurring in regions):
@@ -92,7 +96,7 @@ def _side(findings: Findings, position: int, groups: Sequence[Sequence[Box]]) ->
         label += "" if is_to_scale else " (not to scale)"
     else:
         values = [*range(len(variable.levels))]
-        edges, widths = np.arange(len(values) + 1) - 0.5, np.ones(len(values))
+        edges, widths = np.linspace(-0.5, len(values) - 0.5, len(values) + 1), np.ones(len(values))
         ticks = dict(zip(values, variable.levels, strict=True))
     if variable.has_missing:
         share = 0.16 if variable.kind == "numeric" else 1 / max(1, len(values))
@@ -201,7 +205,7 @@ def _largest_rectangle(cells: Flags, xs: Floats, ys: Floats) -> Bbox:
     return max(rectangles, key=lambda rectangle: rectangle.width * rectangle.height)
 
 
-def _runs(flags: Flags) -> list[list[int]]:
+def _runs(flags: ArrayLike) -> list[list[int]]:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 

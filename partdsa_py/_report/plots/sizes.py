@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from partdsa_py._report.findings import Findings
-from partdsa_py._report.plots.style import GREY, INK, axes_or_new, label_axes
+from partdsa_py._report.plots.style import GREY, INK, add_legend, axes_or_new, label_axes
 
 
 def plot_cv(findings: Findings, ax: Axes | None = None) -> Axes:
@@ -26,5 +26,5 @@ def plot_cv(findings: Findings, ax: Axes | None = None) -> Axes:
     ax.margins(y=0.08)
     ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     label_axes(ax, "Number of groups", "Risk (mean loss)")
-    ax.legend(frameon=False, fontsize="small")
+    add_legend(ax, *ax.get_legend_handles_labels(), beside=False)
     return ax

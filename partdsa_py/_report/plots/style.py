@@ -50,14 +50,11 @@ def label_axes(ax: Axes, x: str, y: str) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def add_legend(
-    ax: Axes, handles: Sequence[Artist], labels: Sequence[str], beside: bool, **options: Any
-) -> None:
+def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], beside: bool) -> None:
     """Add a legend in literal text, `beside` the axes or within them."""
-    if beside:
-        options |= {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1.02)} if beside else {"loc": "best"}
     columns = 1 + (len(handles) - 1) // 16
-    legend = ax.legend(handles, labels, frameon=False, fontsize="small", ncols=columns, **options)
+    legend = ax.legend(handles, labels, frameon=False, fontsize="small", ncols=columns, **place)
     for text in legend.get_texts():
         text.set_parse_math(False)
 

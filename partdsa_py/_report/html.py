@@ -1,0 +1,108 @@
+"""The report: one HTML file that needs nothing else."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pandas as pd
+
+from partdsa_py._estimates.groups import ClassEstimates, NumericEstimates, SurvivalEstimates
+from partdsa_py._report.findings import Findings
+from partdsa_py._report.form import form_model
+from partdsa_py._report.svg import draw_svg
+from partdsa_py._report.tables import facts_table, frame_table, groups_table, notes_of, sizes_table
+from partdsa_py._report.templating import fill
+from partdsa_py._rules import rules_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_SIZES = 15
+"""Each size has its own figures, so a report holds only this many, and the chosen one."""
+
+_INCHES = (5.2, 3.1)
+_CAPTIONS = {
+    SurvivalEstimates: "Kaplan–Meier curves with pointwise 95% bands. Ticks mark censored patients.",
+    NumericEstimates: "The outcome in each group.",
+    ClassEstimates: "The share of each class in each group.",
+}
+
+
+class Section(NamedTuple):
+    """A further part of the report: a paragraph, then a figure and a table if it has them."""
+
+    title: str
+    text: str = ""
+    table: pd.DataFrame | None = None
+    draw: Callable[["Axes"], object] | None = None
+
+
+def render_html(
+    by_size: Sequence[Findings], shown_size: int, title: str | None, sections: Sequence[Section] = ()
+) -> str:
+    """Write the page, open at the findings with `shown_size` groups."""
+    from partdsa_py._report.plots import plot_cv
+
+    available = {len(findings.partition): findings for findings in by_size}
+    shown = available[shown_size]
+    nearest = sorted(available, key=lambda size: abs(size - shown_size))[:MOST_SIZES]
+    held = [available[size] for size in sorted(available) if size in (*nearest, shown.chosen_size)]
+    return fill(
+        "report.html",
+        title=title or f"{shown.method} risk groups",
+        shown_size=shown_size,
+        chosen_size=shown.chosen_size,
+        n_sizes=len(available),
+        views=[_view(findings) for findings in held],
+        form=form_model(held),
+        sizes_figure=draw_svg(partial(plot_cv, shown), (4.2, 2.5), "sizes"),
+        sections=[_section(section, f"section {place}") for place, section in enumerate(sections)],
+    )
+
+
+def _view(findings: Findings) -> dict[str, Any]:
+    """Gather what the page shows for one size."""
+    from partdsa_py._report.plots import plot_partition, plot_rules, plot_survival
+    from partdsa_py._report.plots.diagram import diagram_size
+    from partdsa_py._report.plots.style import colour_of
+
+    size = len(findings.partition)
+    rules = rules_table(findings.partition, findings.variables)
+    figures = [
+        ("outcome", _CAPTIONS[type(findings.estimates)], partial(plot_survival, findings), _INCHES),
+        (
+            "rules",
+            "The rules. A patient needs to meet one clause.",
+            partial(plot_rules, findings),
+            diagram_size(findings),
+        ),
+    ]
+    uses = Counter({name: (cells != "").sum() for name, cells in rules.items()})
+    if len(uses) > 1:
+        (x, _), (y, _) = uses.most_common(2)
+        caption = "The groups over the two covariates that the rules use most."
+        figures.append(("partition", caption, partial(plot_partition, findings, x, y), (4.2, 3.1)))
+    return {
+        "size": size,
+        "groups": groups_table(findings),
+        "colours": [colour_of(group) for group in range(size)],
+        "variables": [*rules.columns],
+        "clauses": [rules[rules.index == group].to_numpy().tolist() or [[]] for group in range(1, size + 1)],
+        "figures": [
+            {"kind": kind, "caption": caption, "svg": draw_svg(draw, inches, f"{kind} {size}")}
+            for kind, caption, draw, inches in figures
+        ],
+        "sizes": sizes_table(findings),
+        "facts": facts_table(findings),
+        "notes": notes_of(findings),
+    }
+
+
+def _section(section: Section, name: str) -> dict[str, Any]:
+    return {
+        "title": section.title,
+        "text": section.text,
+        "table": None if section.table is None else frame_table(section.table),
+        "svg": None if section.draw is None else draw_svg(section.draw, _INCHES, name),
+    }

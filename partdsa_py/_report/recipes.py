@@ -1,0 +1,49 @@
+"""How a variable is computed from columns, in a form that R, SQL and the report's form each follow.
+
+A recipe is ``("column", name)``, ``("number", value)``, ``("in", recipe, levels)``, or the name of an
+operator or function followed by the recipes of its operands.
+"""
+
+import ast
+from typing import Any
+
+from partdsa_py._data.expressions import parse_expression
+from partdsa_py._data.values import label
+from partdsa_py._data.variable import Variable
+
+Recipe = tuple[Any, ...]
+
+_OPERATORS = {
+    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "power", ast.USub: "negative",
+    ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=",
+    ast.BitAnd: "and", ast.BitOr: "or", ast.Invert: "not",
+}  # fmt: skip
+
+
+def recipe_of(variable: Variable) -> Recipe:
+    """Give a variable's recipe."""
+    if variable.expression is None:
+        return "column", variable.name
+    return _recipe(parse_expression(variable.expression))
+
+
+def _recipe(node: ast.expr) -> Recipe:
+    match node:
+        case ast.Name(id=name):
+            return "column", name
+        case ast.Constant(value=int() | float() as value):
+            return "number", float(value)
+        case ast.Compare(ops=[ast.In()], comparators=[choices]):
+            return "in", _recipe(node.left), [*map(label, ast.literal_eval(choices))]
+        case ast.Compare(ops=[ast.Eq() | ast.NotEq() as operator], comparators=[ast.Constant(value=choice)]):
+            equal = "in", _recipe(node.left), [label(choice)]
+            return equal if isinstance(operator, ast.Eq) else ("not", equal)
+        case ast.Compare():
+            return _OPERATORS[type(node.ops[0])], _recipe(node.left), _recipe(node.comparators[0])
+        case ast.BinOp():
+            return _OPERATORS[type(node.op)], _recipe(node.left), _recipe(node.right)
+        case ast.UnaryOp():
+            return _OPERATORS[type(node.op)], _recipe(node.operand)
+        case ast.Call(func=ast.Name(id=function)):
+            return function, *map(_recipe, node.args)
+    raise AssertionError(f"{ast.dump(node)} is not a checked expression")

@@ -5,7 +5,7 @@ from libc.stdint cimport uint64_t
 
 from .level_cuts cimport improve_with_levels
 from .numeric_cuts cimport improve_with_number, prepare_screen
-from .r_rules cimport r_improve_cut, r_prepare_box
+from .r_rules cimport r_improve_cut
 from .resources cimport allocate_sums, note_work
 from .rows cimport refresh_lists
 from .state cimport R_SURVIVAL, TIE, TRAINING, UNORDERED, Box, Search, scramble
@@ -28,8 +28,6 @@ cdef int _scan(Search* s, Box* box) except -1 nogil:
     cdef bint r_rules = s.settings.rules >= R_SURVIVAL
     cdef int variable, still_to_draw = s.settings.n_candidates
     cdef double bar
-    if r_rules and not r_prepare_box(s, box):
-        return 0
     prepare_screen(s, box)
     box.cut.left = allocate_sums(s, 1)
     for variable in range(s.n_variables):

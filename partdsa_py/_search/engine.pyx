@@ -47,10 +47,11 @@ cdef class Engine:
         if response.offset is not None:
             offset = np.ascontiguousarray(response.offset, dtype=np.float64)
             self.offset = &offset[0, 0]
-        self.arrays = (values, order, row_sums, case_weights, offset)
+        self.arrays = (values, order, row_sums, case_weights, offset, y)
         s.n_rows, s.n_columns, s.n_variables = y.shape[0], y.shape[1], values.shape[0]
         s.case_weights = &case_weights[0]
         s.row_sums = <Sum*>&row_sums[0]
+        s.y = &y[0, 0]
         s.cost = COSTS[response.cost]
         s.worst_column = response.worst_column
         s.prior_weight = response.prior_weight

@@ -143,7 +143,7 @@ cdef int _find_splits(Search* s, Walk* walk) except -1 nogil:
     cdef const Partition* current = &walk.current
     cdef Box* box
     cdef Box* chosen
-    cdef double if_left, if_right
+    cdef double if_left, if_right, tie = 0 if walk.r_rules else TIE
     cdef int group, b
     find_cuts(s, current.boxes, current.n_boxes)
     for group in range(current.n_groups):
@@ -152,7 +152,7 @@ cdef int _find_splits(Search* s, Walk* walk) except -1 nogil:
             box = current.boxes[b]
             if box.cut.variable < 0:
                 continue
-            if chosen == NULL or box.cut.score > chosen.cut.score + TIE * fabs(chosen.cut.score):
+            if chosen == NULL or box.cut.score > chosen.cut.score + tie * fabs(chosen.cut.score):
                 chosen = box
         walk.splits[group].box = chosen
         if chosen != NULL:

@@ -1,7 +1,6 @@
 from .state cimport Box, Search, Sum
 
 
-cdef bint r_prepare_box(Search* s, const Box* box) noexcept nogil
 cdef int r_improve_cut(Search* s, Box* box, int variable) except -1 nogil
 cdef double r_substitution_risk(
     const Search* s, const Sum* everyone, const Sum* first, const Sum* second

@@ -2,78 +2,142 @@
 """Where R's partDSA departs from the method. Only `r_compat` switches these rules on.
 
 The other modules name the few remaining differences where they test `rules >= R_SURVIVAL`.
+
+R compares the scores of cuts without a tolerance, so rounding decides between equally good ones. To take
+the same cut, the scores here round as R's do: sums are long doubles, and the order of operations is the one
+that agreed with R on thousands of small, heavily tied problems. Do not simplify the algebra.
 """
 
-from libc.math cimport INFINITY, fabs, isnan, rint
+from libc.math cimport INFINITY, fabs, isnan, log, rint
 
-from .costs cimport add_rows, add_sums, clear_sums, cut_gain, group_cost, scaled_cost
+from .costs cimport add_rows, clear_sums, cut_gain, scaled_cost
 from .resources cimport reserve
 from .rows cimport sorted_rows
-from .state cimport (
-    COUNTED, LEFT, R_CLASSES, R_NUMERIC, RIGHT, SQUARED, TIE, TRAINING, Box, Row, Search, Sum,
-)
+from .state cimport COUNTED, LEFT, R_CLASSES, R_NUMERIC, RIGHT, SQUARED, TRAINING, Box, Row, Search, Sum
 
+# A place between two distinct values. Rows without weight have their places too.
 cdef struct Position:
     Py_ssize_t n_left
     double score
+    int n_scores  # how many response columns have been added into `score`
     bint permitted
 
 
-cdef bint r_prepare_box(Search* s, const Box* box) noexcept nogil:
-    """Whether the box's response varies. Leaves each column's share of the score in `screen.slack`."""
-    cdef const Row* rows = sorted_rows(s, box, 0)
-    cdef double squares, mean, low, high, y
-    cdef int k, n_varying = 0
-    cdef Py_ssize_t i
-    cdef Sum row
-    for k in range(s.n_columns):
-        mean = box.sums[<int>TRAINING][k].wy / box.sums[<int>TRAINING][k].w
-        squares, low, high = 0, INFINITY, -INFINITY
-        for i in range(box.listed.count):
-            row = s.row_sums[<Py_ssize_t>rows[i] * s.n_columns + k]
-            if row.w > 0:
-                y = row.wy / row.w
-                squares += row.w * (y - mean) * (y - mean)
-                low, high = min(low, y), max(high, y)
-        s.screen[k].slack = s.columns[k].a / squares if high - low > 1e-14 * fabs(mean) else 0
-        n_varying += high - low > 1e-14 * fabs(mean)
-    for k in range(s.n_columns):
-        s.screen[k].slack /= max(n_varying, 1)
-    return n_varying > 0
+cdef Py_ssize_t _list_positions(
+    const Search* s, const double* values, const Row* rows, Py_ssize_t n, Position* positions
+) noexcept nogil:
+    cdef Py_ssize_t i, n_counted = 0, on_left = 0, n_positions = 0
+    for i in range(n):
+        n_counted += (s.row_flags[rows[i]] & COUNTED) != 0
+    for i in range(n - 1):
+        on_left += (s.row_flags[rows[i]] & COUNTED) != 0
+        if values[rows[i]] != values[rows[i + 1]]:
+            positions[n_positions] = Position(
+                i + 1, 0, 0, min(on_left, n_counted - on_left) >= s.settings.min_bucket
+            )
+            n_positions += 1
+    return n_positions
 
 
-cdef double _score(const Search* s, const Sum* whole, const Sum* left) noexcept nogil:
-    """A cut's gain as a share of its box's sum of squares; for classes, the drop in the box's impurity."""
-    cdef double score = 0, drop
+cdef void _add_shares(
+    const Search* s, int column, const Row* rows, Py_ssize_t n, Position* positions, Py_ssize_t n_positions
+) noexcept nogil:
+    """Add each cut's gain, as a share of the box's sum of squares, if the rows with weight vary."""
+    cdef long double sum_w = 0, sum_wy = 0, sum_squares = 0
+    cdef double low = INFINITY, high = -INFINITY, mean, y, weight, squares, left_w, right_w, left, right
+    cdef Py_ssize_t i, at, p
+    for i in range(n):
+        at = <Py_ssize_t>rows[i] * s.n_columns + column
+        sum_w += s.row_sums[at].w
+        sum_wy += s.row_sums[at].wy
+        if s.row_sums[at].w > 0:
+            low, high = min(low, s.y[at]), max(high, s.y[at])
+    if not low < high:
+        return
+    weight = <double>sum_w
+    mean = <double>sum_wy / weight
+    for i in range(n):
+        at = <Py_ssize_t>rows[i] * s.n_columns + column
+        y = s.y[at] - mean
+        sum_squares += s.row_sums[at].w * (y * y)
+    squares = <double>sum_squares
+    sum_w = sum_wy = i = 0
+    for p in range(n_positions if squares > 0 else 0):
+        while i < positions[p].n_left:
+            at = <Py_ssize_t>rows[i] * s.n_columns + column
+            sum_w += s.row_sums[at].w
+            sum_wy += (s.y[at] - mean) * s.row_sums[at].w
+            i += 1
+        left_w = <double>sum_w
+        right_w = weight - left_w
+        if left_w > 0 and right_w > 0:
+            left, right = <double>sum_wy / left_w, <double>sum_wy / right_w
+            positions[p].score += s.columns[column].a * (
+                (left_w * (left * left) + right_w * (right * right)) / squares
+            )
+            positions[p].n_scores += 1
+
+
+cdef double _impurity(const Search* s, const Sum* counts, const Sum* without) noexcept nogil:
+    """Gini's index or the entropy of the rows in `counts` that are not in `without`."""
+    cdef long double total = 0
+    cdef double share
     cdef int k
     for k in range(s.n_columns):
-        drop = (
-            group_cost(s.cost, whole[k].w, whole[k].wy)
-            - group_cost(s.cost, left[k].w, left[k].wy)
-            - (group_cost(s.cost, whole[k].w - left[k].w, whole[k].wy - left[k].wy)
-               if whole[k].w - left[k].w > 1e-12 * whole[k].w else 0)
+        share = (counts[k].wy - without[k].wy) / (counts[k].w - without[k].w)
+        if share > 0:
+            total += share * (share if s.cost == SQUARED else log(share))
+    return (s.cost == SQUARED) - <double>total
+
+
+cdef void _score_classes(
+    Search* s, const Row* rows, Py_ssize_t n, Position* positions, Py_ssize_t n_positions
+) noexcept nogil:
+    """Score each cut by the drop in the box's own impurity."""
+    cdef Sum* nobody = s.running
+    cdef Sum* left = nobody + s.n_columns
+    cdef Sum* whole = left + s.n_columns
+    cdef Py_ssize_t p, n_left = 0
+    clear_sums(s.running, 3 * s.n_columns)
+    add_rows(s, whole, rows, n)
+    cdef double before = _impurity(s, whole, nobody)
+    for p in range(n_positions):
+        add_rows(s, left, rows + n_left, positions[p].n_left - n_left)
+        n_left = positions[p].n_left
+        positions[p].score = before - (
+            <double>n_left / n * _impurity(s, left, nobody) + <double>(n - n_left) / n * _impurity(s, whole, left)
         )
-        score += drop / whole[k].w if s.settings.rules == R_CLASSES else drop * s.screen[k].slack
-    return score
+        positions[p].n_scores = 1
 
 
-cdef Py_ssize_t _choose(const Position* positions, Py_ssize_t n) noexcept nogil:
-    """The first best position if it is permitted, else the permitted best nearest to the middle; or -1."""
-    cdef Py_ssize_t i, best = 0, chosen = -1
+cdef Py_ssize_t _nearest_middle(const Position* positions, Py_ssize_t n, double score) noexcept nogil:
+    cdef Py_ssize_t p, nearest = -1
     cdef double middle = (n + 1) / 2.0 - 1
-    for i in range(n):
-        if positions[i].score > positions[best].score + TIE:
-            best = i
-    if positions[best].permitted:
-        return best
-    for i in range(n):
-        if not positions[i].permitted:
-            continue
-        if chosen < 0 or positions[i].score > positions[chosen].score + TIE:
-            chosen = i
-        elif positions[i].score >= positions[chosen].score - TIE and fabs(i - middle) < fabs(chosen - middle):
-            chosen = i
-    return chosen
+    for p in range(n):
+        if positions[p].score == score and (nearest < 0 or fabs(p - middle) < fabs(nearest - middle)):
+            nearest = p
+    return nearest
+
+
+cdef Py_ssize_t _choose(const Search* s, const Position* positions, Py_ssize_t n) noexcept nogil:
+    """The first best position if it is permitted; else the best whose middle one of equals is; else -1."""
+    cdef Py_ssize_t p, best = 0
+    cdef double score, refused = INFINITY
+    for p in range(n):
+        if positions[p].score > positions[best].score:
+            best = p
+    # Only a variable without any gain is passed over: a cut without gain can be its best permitted one.
+    if s.settings.rules == R_CLASSES and positions[best].score == 0:
+        return -1
+    while not (positions[best].permitted and positions[best].n_scores):
+        score = -INFINITY
+        for p in range(n):
+            if positions[p].permitted and score < positions[p].score < refused:
+                score = positions[p].score
+        if score == -INFINITY:
+            return -1
+        best, refused = _nearest_middle(positions, n, score), score
+    return best
 
 
 cdef double _imputed(const Search* s, int variable, const Row* rows, Py_ssize_t n) noexcept nogil:
@@ -89,48 +153,48 @@ cdef double _imputed(const Search* s, int variable, const Row* rows, Py_ssize_t 
     return mode if s.variables[variable].n_levels else total / n
 
 
-cdef int r_improve_cut(Search* s, Box* box, int variable) except -1 nogil:
-    """Make R's cut on `variable` the box's cut, if it scores higher. Factors are cut as level numbers."""
+cdef void _set_cut(Search* s, Box* box, int variable, Py_ssize_t n_left, Py_ssize_t n_present) noexcept nogil:
+    """Cut 1e-10 above the last left value, even if that takes in further rows, unless it takes in all."""
     cdef const Row* rows = sorted_rows(s, box, variable)
     cdef const double* values = s.variables[variable].values
-    cdef Py_ssize_t n = box.listed.count, n_counted = box.n_counted, counted_left = 0, n_positions = 0, i
-    cdef Sum* left = s.running
-    cdef Sum* present = s.running + s.n_columns
-    while n > 0 and isnan(values[rows[n - 1]]):
-        n -= 1
-        n_counted -= (s.row_flags[rows[n]] & COUNTED) != 0
-    cdef Position* positions = <Position*>reserve(&s.scratch, n * sizeof(Position))
-    clear_sums(s.running, 2 * s.n_columns)
-    add_rows(s, present, rows, n)
-    for i in range(n - 1):
-        add_sums(left, s.row_sums + <Py_ssize_t>rows[i] * s.n_columns, s.n_columns)
-        counted_left += (s.row_flags[rows[i]] & COUNTED) != 0
-        if values[rows[i]] != values[rows[i + 1]]:
-            positions[n_positions].n_left = i + 1
-            positions[n_positions].score = _score(s, present, left)
-            positions[n_positions].permitted = (
-                min(counted_left, n_counted - counted_left) >= s.settings.min_bucket
-            )
-            n_positions += 1
-    i = _choose(positions, n_positions) if n_positions else -1
-    if i < 0 or (s.settings.rules == R_CLASSES and positions[i].score <= TIE):
-        return 0
-    if box.cut.variable >= 0 and positions[i].score <= box.cut.score + TIE:
-        return 0
-
-    cdef Py_ssize_t n_left = positions[i].n_left
-    cdef double low = values[rows[n_left - 1]]
+    cdef double last = values[rows[n_left - 1]]
     box.cut.variable = variable
-    box.cut.score = positions[i].score
-    box.cut.value = low + 1e-10 if low + 1e-10 < values[rows[n_left]] else low
+    box.cut.value = last + 1e-10 if last + 1e-10 < values[rows[n_present - 1]] else last
+    while values[rows[n_left]] <= box.cut.value:
+        n_left += 1
     box.cut.missing_side = LEFT
-    if s.variables[variable].has_missing and _imputed(s, variable, rows, n) > box.cut.value:
+    if s.variables[variable].has_missing and _imputed(s, variable, rows, n_present) > box.cut.value:
         box.cut.missing_side = RIGHT
     clear_sums(box.cut.left, s.n_columns)
     add_rows(s, box.cut.left, rows, n_left)
     if box.cut.missing_side == LEFT:
-        add_rows(s, box.cut.left, rows + n, box.listed.count - n)
+        add_rows(s, box.cut.left, rows + n_present, box.listed.count - n_present)
     box.cut.gain = cut_gain(s, box.sums[<int>TRAINING], box.cut.left)
+
+
+cdef int r_improve_cut(Search* s, Box* box, int variable) except -1 nogil:
+    """Make R's cut on `variable` the box's cut, if it scores higher. Factors are cut as level numbers."""
+    cdef const Row* rows = sorted_rows(s, box, variable)
+    cdef const double* values = s.variables[variable].values
+    cdef Py_ssize_t p, n = box.listed.count
+    cdef int k
+    while n > 0 and isnan(values[rows[n - 1]]):
+        n -= 1
+    cdef Position* positions = <Position*>reserve(&s.scratch, (n + 1) * sizeof(Position))
+    cdef Py_ssize_t n_positions = _list_positions(s, values, rows, n, positions)
+    if n_positions == 0:
+        return 0
+    if s.settings.rules == R_CLASSES:
+        _score_classes(s, rows, n, positions, n_positions)
+    else:
+        for k in range(s.n_columns):
+            _add_shares(s, k, rows, n, positions, n_positions)
+        for p in range(n_positions if s.n_columns > 1 else 0):
+            positions[p].score /= max(positions[p].n_scores, 1)
+    p = _choose(s, positions, n_positions)
+    if p >= 0 and (box.cut.variable < 0 or positions[p].score > box.cut.score):
+        box.cut.score = positions[p].score
+        _set_cut(s, box, variable, positions[p].n_left, n)
     return 0
 
 

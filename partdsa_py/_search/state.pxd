@@ -144,6 +144,7 @@ cdef struct Search:
     int n_columns
     ResponseColumn* columns
     const Sum* row_sums  # rows × columns
+    const double* y  # rows × columns, as given; only R's rules read it
     Cost cost
     bint worst_column
     double largest_a

@@ -7,6 +7,7 @@ import numpy as np
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._estimates.cox import fit_cox
 from partdsa_py._estimates.curves import Z_95, Curve, as_rows
+from partdsa_py._estimates.products import weighted_products
 
 
 def hazard_ratios(curves: Sequence[Curve]) -> Floats:
@@ -44,10 +45,11 @@ def _finite_ratios(curves: Sequence[Curve]) -> Floats:
     time, event, weights, group = as_rows(curves)
     design = (group == np.arange(1, len(curves))[:, None]).astype(float).T
     fit = fit_cox(np.unique(time, return_inverse=True)[1], event, design, weights, ties="efron")
+    if fit.unsettled.any() or not fit.information.diagonal().all():
+        return np.full((len(curves) - 1, 3), np.nan)
+    errors = np.sqrt(np.linalg.inv(fit.information).diagonal())
     with np.errstate(over="ignore"):
-        ratios = np.exp(fit.coefficients[:, None] + fit.standard_errors[:, None] * [0.0, -Z_95, Z_95])
-    ratios[fit.unsettled] = np.nan
-    return ratios
+        return np.exp(fit.coefficients[:, None] + np.outer(errors, [0.0, -Z_95, Z_95]))
 
 
 def logrank_p(curves: Sequence[Curve]) -> float:
@@ -67,7 +69,7 @@ def logrank_p(curves: Sequence[Curve]) -> float:
     # The correction for ties. Less than one event, as fractional weights give, is no tie.
     variance = events * np.divide(at_risk - events, at_risk - 1, out=np.ones(len(times)), where=events > 1)
     variance[events >= at_risk] = 0.0
-    shared = (shares * variance) @ shares.T
+    shared = weighted_products(shares, variance, shares)
     np.fill_diagonal(shared, 0.0)
     covariance = np.diag(shared.sum(axis=1)) - shared
     compared = covariance.diagonal().nonzero()[0][1:]

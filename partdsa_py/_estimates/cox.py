@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._estimates.products import weighted_products
 
 Ties = Literal["breslow", "efron"]
 
@@ -18,15 +19,14 @@ _SINGULAR = 1e-11
 _SETTLED_STEP = 1e-3
 _MAX_LOG_RISK = 200.0
 _MAX_EFRON_TERMS = 2_000_000
-_MAX_TERMS_WITHOUT_BLAS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class CoxFit:
-    """A fitted model. A term that cannot be estimated has coefficient 0 and standard error NaN."""
+    """A fitted model. A term that cannot be estimated has a coefficient and information of 0."""
 
     coefficients: Floats
-    standard_errors: Floats
+    information: Floats
     unsettled: Flags
     """The terms whose coefficients were still moving at the end, usually towards infinity."""
     risk: Floats
@@ -52,23 +52,24 @@ def fit_cox(
     has_events = event_weights > 0
     hazard = np.zeros(len(has_events))
     n_terms = design.shape[1]
-    coefficients, errors, unsettled = np.zeros(n_terms), np.full(n_terms, np.nan), np.zeros(n_terms, bool)
+    coefficients, unsettled = np.zeros(n_terms), np.zeros(n_terms, dtype=bool)
+    information = np.zeros((n_terms, n_terms))
     if not has_events.any():
-        return CoxFit(coefficients, errors, unsettled, np.ones(len(position)), hazard)
+        return CoxFit(coefficients, information, unsettled, np.ones(len(position)), hazard)
 
     last_set = (has_events.cumsum() - 1)[position]
     counted = (weights > 0) & (last_set >= 0)
     rows = slice(None) if counted.all() else counted.nonzero()[0]
     terms, centre, scale = _standardised(design.T[:, rows], weights[rows])
     likelihood = _Likelihood(last_set[rows], event[rows], weights[rows], event_weights[has_events], ties)
-    free, point, step = _maximise(likelihood, terms, ridge / scale**2)
+    free, point, step = _maximise(likelihood, terms, ridge / scale / scale)
 
     coefficients[free] = point.coefficients / scale[free]
-    errors[free] = np.sqrt(np.abs(np.linalg.pinv(point.information, hermitian=True).diagonal())) / scale[free]
+    information[np.ix_(free, free)] = point.information * np.outer(scale[free], scale[free])
     unsettled[free] = np.abs(step) > _SETTLED_STEP
     log_risk = np.einsum("ij,j->i", design - centre, coefficients) - point.log_risk_shift
     hazard[has_events] = point.hazard
-    return CoxFit(coefficients, errors, unsettled, np.exp(np.minimum(log_risk, _MAX_LOG_RISK)), hazard)
+    return CoxFit(coefficients, information, unsettled, np.exp(np.minimum(log_risk, _MAX_LOG_RISK)), hazard)
 
 
 def _standardised(terms: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
@@ -116,7 +117,7 @@ class _Likelihood:
         if self.efron is None:
             hazard = self.totals / at_risk
             expected = risk * hazard.cumsum()[self.last_set]
-            squared_means = _products(means, self.totals, means)
+            squared_means = weighted_products(means, self.totals, means)
         else:
             sets, counts, gone = self.efron
             tied_risk = risk * self.event
@@ -126,15 +127,17 @@ class _Likelihood:
             hazard, missed = (np.bincount(sets, counts * gone**k / remaining) / at_risk for k in range(2))
             expected = risk * hazard.cumsum()[self.last_set] - tied_risk * missed[self.last_set]
             plain, mixed, tied = (np.bincount(sets, counts * gone**k / remaining**2) for k in range(3))
-            cross = _products(means, mixed, tied_means)
-            squared_means = _products(means, plain, means) + _products(tied_means, tied, tied_means)
+            cross = weighted_products(means, mixed, tied_means)
+            squared_means = weighted_products(means, plain, means) + weighted_products(
+                tied_means, tied, tied_means
+            )
             squared_means -= cross + cross.T
 
         return _Point(
             coefficients,
             value - (ridge * coefficients**2).sum() / 2,
             np.einsum("ji,i->j", terms, self.event_weights - expected) - ridge * coefficients,
-            _products(terms, expected, terms) - squared_means + np.diag(ridge),
+            weighted_products(terms, expected, terms) - squared_means + np.diag(ridge),
             hazard,
             shift,
         )
@@ -160,13 +163,6 @@ def _efron_terms(totals: Floats) -> tuple[Integers, Floats, Floats]:
     before = (np.arange(len(sets)) - (lengths.cumsum() - lengths)[sets]) * batch
     counts = np.minimum(totals[sets] - before, batch)
     return sets, counts, (before + np.maximum(counts - 1, 0) / 2) / totals[sets]
-
-
-def _products(left: Floats, weights: Floats, right: Floats) -> Floats:
-    """Sum weighted outer products. On few terms, waking the threads of BLAS costs more than the work."""
-    if len(left) <= _MAX_TERMS_WITHOUT_BLAS:
-        return np.einsum("ji,ki->jk", left * weights, right)
-    return (left * weights) @ right.T
 
 
 def _maximise(likelihood: _Likelihood, terms: Floats, ridge: Floats) -> tuple[Flags, _Point, Floats]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.messages import name_rows
 from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._estimates.curves import Curve
 from partdsa_py._losses.absolute import absolute_response
@@ -16,7 +17,6 @@ from partdsa_py._losses.options import LossOptions
 from partdsa_py._losses.times import BrierTimes, choose_horizon, choose_times
 from partdsa_py._search.response import Response
 
-_ROWS_NAMED = 5
 _TIMES_NAMED = 10
 
 
@@ -95,11 +95,8 @@ def _log_times(values: Floats, outcome: SurvivalOutcome, dataset: Dataset) -> Fl
         return np.log(values)
     labels = dataset.index[(outcome.time == 0) & (dataset.case_weights > 0)]
     if len(labels):
-        more = f" and {len(labels) - _ROWS_NAMED} more" if len(labels) > _ROWS_NAMED else ""
-        rows = ", ".join(map(repr, labels[:_ROWS_NAMED].tolist()))
         raise ValueError(
-            f"The time is 0, which has no log, in row{'s' * (len(labels) > 1)} {rows}{more}. "
-            'Pass scale="time", or use loss="brier".'
+            f'The time is 0, which has no log, in {name_rows(labels)}. Pass scale="time", or use loss="brier".'
         )
     return np.log(np.where(values > 0, values, values.max()))
 

@@ -1,11 +1,13 @@
 """Models of G, the chance of being uncensored just before a time, and the weights that they give."""
 
 from abc import ABC, abstractmethod
+from itertools import compress
 
 import numpy as np
 
 from partdsa_py._arrays import Floats
-from partdsa_py._data.dataset import CensoringDesign
+from partdsa_py._data.censoring_design import CensoringDesign
+from partdsa_py._data.messages import count_rows, listing
 from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._estimates.cox import fit_cox
 from partdsa_py._estimates.curves import Curve
@@ -72,7 +74,7 @@ class CoxCensoring(Censoring):
         self.at_own_time = self.hazard_before[position]
         if fit.unsettled.any():
             self.description += " (did not converge)"
-            terms = ", ".join(repr(design.names[term]) for term in fit.unsettled.nonzero()[0])
+            terms = listing(compress(design.names, fit.unsettled))
             warn(
                 f"The Cox censoring model did not converge: the coefficient of {terms} may be infinite, as when "
                 "nobody in a category is censored. The weights are those of the last iteration. "
@@ -94,7 +96,7 @@ class CoxCensoring(Censoring):
         n_rows = np.count_nonzero(case_weights[at_floor.any(axis=1)]) if at_floor.any() else 0
         if n_rows:
             warn(
-                f"The Cox censoring model gives {n_rows} row{'s' * (n_rows > 1)} a chance below {_COX_FLOOR} of "
+                f"The Cox censoring model gives {count_rows(n_rows)} a chance below {_COX_FLOOR} of "
                 f"being uncensored. It was raised to {_COX_FLOOR}, which limits the weights to "
                 f"{1 / _COX_FLOOR:g}. An earlier horizon or a simpler censoring model avoids this."
             )

@@ -18,7 +18,9 @@ from partdsa_py._search.search import Problem, Settings, SortedColumns
 from partdsa_py._tasks import run_on_threads
 
 # (mpd, refine) for each loss. docs/choosing-a-loss.md has the measurements behind them.
-_DEFAULTS: dict[str, tuple[float | str, bool]] = {}
+_DEFAULTS: dict[str, tuple[float | str, bool]] = dict.fromkeys(
+    ["brier", "doubly_robust", "deviance", "ipcw"], ("bic", True)
+)
 _PAPER = (0.05, False)
 
 

@@ -12,6 +12,7 @@ from partdsa_py._data.formula import Category, Term
 from partdsa_py._data.messages import in_formula, listing, name_rows
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import (
+    DATE,
     NUMBER,
     Values,
     as_numbers,
@@ -28,14 +29,8 @@ from partdsa_py._limits import MAX_LEVELS
 # So few levels are a believable category, whatever they look like.
 _FEW_LEVELS = 10
 _IDENTIFIER_SHARE = 0.8
-_LOCAL_NUMBER = re.compile(r"[+-]?[0-9][0-9., ']*%?")
-_DATE = re.compile(
-    r"""( \d{4} ([-/.]) \d\d? \2 \d\d?                      # 2024-01-31
-        | \d\d? ([-/.]) \d\d? \3 (\d\d){1,2}                # 31/01/2024
-        | \d\d? [- ]? [A-Za-z]{3} [- ]? (\d\d){1,2}         # 31JAN2024
-        ) ([ T]\d.*)?""",
-    re.VERBOSE,
-)
+# Such as 1,5 or <0.1 or (3.2) or 12 mm
+_DECORATED_NUMBER = re.compile(r"[<>≤≥=~$€£( ]*[+−-]?[0-9][0-9., ']*([%)-]| \S{1,6})?")
 
 
 def code_covariates(
@@ -67,8 +62,8 @@ def code_covariates(
 
 def _find_missing(columns: Floats, terms: Sequence[Term], index: pd.Index) -> list[bool]:
     """Tell which variables have missing values, and refuse infinite ones."""
-    incomplete = ~np.isfinite(columns).all(axis=1)
-    for position in incomplete.nonzero()[0]:
+    incomplete = np.logical_not(np.isfinite(columns).all(axis=1))
+    for position in np.flatnonzero(incomplete).tolist():
         refuse_infinite(columns[position], terms[position].name, index)
     return incomplete.tolist()
 
@@ -114,7 +109,7 @@ def code_levels(values: Values, term: Term) -> tuple[Floats, list[Any], bool]:
     if ordered is None:
         ordered = declared and bool(values.ordered)
     if term.category is None and not ordered:
-        _refuse_false_category(term.name, found, np.count_nonzero(codes >= 0), declared)
+        _refuse_false_category(term.name, found, int(np.count_nonzero(codes >= 0)), declared)
     if levels is None:
         levels = tuple(values.categories.tolist() if ordered and declared else sort_levels(values, found))
     by_label = {label(level): level for level in levels}
@@ -132,11 +127,11 @@ def code_levels(values: Values, term: Term) -> tuple[Floats, list[Any], bool]:
 def _refuse_false_category(name: str, found: Sequence[Any], n_rows: int, declared: bool) -> None:
     """Refuse dates, measurements and identifiers that arrived as text."""
     labels = [label(value).strip() for value in found]
-    if not declared and 2 * sum(bool(_DATE.fullmatch(text)) for text in labels) > max(len(labels), 2):
+    if not declared and 2 * sum(bool(DATE.fullmatch(text)) for text in labels) > max(len(labels), 2):
         raise TypeError(date_message(name))
     if len(labels) <= _FEW_LEVELS:
         return
-    numbers = [text for text in labels if NUMBER.fullmatch(text) or _LOCAL_NUMBER.fullmatch(text)]
+    numbers = [text for text in labels if NUMBER.fullmatch(text) or _DECORATED_NUMBER.fullmatch(text)]
     are_codes = declared and all(text.isdigit() for text in numbers)
     if 2 * len(numbers) > len(labels) and not are_codes:
         strays = [text for text in labels if not NUMBER.fullmatch(text)]

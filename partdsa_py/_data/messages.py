@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 
 def listing(values: Iterable[Any], most: int = 6) -> str:
@@ -19,9 +20,9 @@ def count_rows(n: int) -> str:
     return "1 row" if n == 1 else f"{n:,} rows"
 
 
-def name_rows(labels: Any) -> str:
+def name_rows(labels: pd.Index) -> str:
     """Count the rows with these index labels, and name the first few."""
-    return f"{count_rows(len(labels))} (index {listing(labels)})"
+    return f"{count_rows(len(labels))} ({labels.name or 'index'} {listing(labels)})"
 
 
 def in_formula(name: str) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.covariates import code_levels, is_numeric, refuse_infinite
 from partdsa_py._data.formula import Term
-from partdsa_py._data.messages import count_rows, listing, name_rows
+from partdsa_py._data.messages import listing, name_rows
 from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
 from partdsa_py._data.surv import Surv, from_structured
 from partdsa_py._data.table import Table, check_same_index
@@ -161,7 +161,7 @@ def _rows_kept(missing: Flags, reason: str, index: pd.Index) -> Flags | None:
         raise ValueError(f"Every row has {reason}." if n_missing else "The data have no rows.")
     if not n_missing:
         return None
-    warn(f"Left out {count_rows(int(n_missing))} with {reason} (index {listing(index[missing])}).")
+    warn(f"Left out {name_rows(index[missing])} with {reason}.")
     return ~missing
 
 

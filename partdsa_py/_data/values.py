@@ -16,6 +16,13 @@ Values = Any
 """A NumPy array, a Categorical or a pandas array of text: what `plain` returns."""
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+DATE = re.compile(
+    r"""( \d{4} ([-/.]) \d\d? \2 \d\d?                      # 2024-01-31
+        | \d\d? ([-/.]) \d\d? \3 (\d\d){1,2}                # 31/01/2024
+        | \d\d? [- ]? [A-Za-z]{3} [- ]? (\d\d){1,2}         # 31JAN2024
+        ) ([ T]\d.*)?""",
+    re.VERBOSE,
+)
 
 _NUMBER_OBJECTS = ("integer", "floating", "mixed-integer-float", "integer-na", "decimal", "empty")
 _DAY = np.timedelta64(1, "D")
@@ -93,6 +100,11 @@ def as_numbers(values: Values, name: str) -> Floats:
     codes, found = distinct(values, name)
     numbers = [_as_number(value) for value in found]
     strays = [value for value, number in zip(found, numbers, strict=True) if number is None]
+    if strays and all(DATE.fullmatch(label(value)) for value in strays):
+        raise TypeError(
+            f"{name!r} holds dates as text ({listing(strays, 3)}). Convert it with pd.to_datetime, or in a "
+            "file write the year first, as in 2024-01-31, so that day and month cannot be confused."
+        )
     if strays:
         raise ValueError(
             f"{name!r} must hold numbers, but it has {listing(strays)}. "

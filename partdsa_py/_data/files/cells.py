@@ -1,0 +1,183 @@
+"""Turn columns of text into numbers, booleans, dates or tidy text."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._data.files.options import ReadOptions
+from partdsa_py._data.messages import listing
+from partdsa_py._data.values import NUMBER, label, meaning
+from partdsa_py._warn import warn
+
+MISSING = frozenset({"", "NA", "N/A", "n/a", ".", "#N/A", "<NA>", "NaN"})
+# Among words these may be real, as in the genotype "null".
+_MISSING_AMONG_NUMBERS = frozenset({"na", "n/a", "nan", "null"})
+_INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
+_DATE_FORMATS = (
+    *("ISO8601", "%d%b%Y", "%b %d, %Y", "%B %d, %Y", "%d %B %Y"),
+    *(order.replace(" ", sign) for order in ("%d %m %Y", "%m %d %Y", "%d %b %Y") for sign in "/.- "),
+)
+_HOLDS_YEAR = re.compile(r"\d{4}\D\d\d?\D\d.*|.{4,}\D\d{4}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([, '’][0-9]{3})+(\.[0-9]*)?"),
+    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}([. '’][0-9]{3})+(,[0-9]*)?"),
+}
+_EITHER_MARK = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
+_SAMPLE_CELLS = 2000
+_FEW_SPELLINGS = 100
+
+
+def tidy(cell: str) -> str:
+    """Trim a cell, and store its accents in one way, so that what looks equal is equal."""
+    if cell.isascii():
+        return cell.strip()
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", cell).replace("\xa0", " ")).strip()
+
+
+def _respell_number(cell: str, decimal: str | None) -> str | None:
+    """Write a number as Python does, or give None. Thousands are read only if the decimal mark is known."""
+    cell = cell.strip()
+    if not cell.isascii():
+        cell = re.sub("[０-９．\xa0\u202f]", lambda sign: unicodedata.normalize("NFKC", sign[0]), cell)
+        cell = cell.replace("−", "-")
+    if decimal is not None and _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(f"[^0-9+{decimal}-]", "", cell)
+    if decimal == ",":
+        if "." in cell:
+            return None
+        cell = cell.replace(",", ".")
+    return cell if NUMBER.fullmatch(cell) or _INFINITE.fullmatch(cell) else None
+
+
+def looks_numeric(cell: str) -> bool:
+    """Tell whether a cell is a number with one decimal mark or the other."""
+    return _respell_number(cell, ".") is not None or _respell_number(cell, ",") is not None
+
+
+def find_decimal_mark(cells: pd.DataFrame, separator: str | None) -> str | None:
+    """Tell the decimal mark from the numbers, or give None if they have no mark that is in doubt."""
+    examples: dict[str, str] = {}
+    sample = cells.iloc[:: len(cells) // _SAMPLE_CELLS + 1].to_numpy()
+    for name, column in zip(cells.columns, sample.T, strict=True):
+        present = [cell for cell in dict.fromkeys(map(str.strip, column)) if cell not in MISSING]
+        numbers = [cell for cell in present if looks_numeric(cell)]
+        for cell in numbers if 2 * len(numbers) > len(present) else []:
+            examples.setdefault(_mark_shown(cell), f"{cell!r} in {name!r}")
+    if "." in examples and ("," not in examples or separator == ","):
+        return "."
+    if "," in examples and "." not in examples and separator != ",":
+        return ","
+    # Between commas, "1,5" may be a list. Between semicolons, 1.234 may be a whole number.
+    doubts = [mark for mark in (",", ".", ",?", ".?") if mark in examples]
+    if not doubts or (doubts == [".?"] and separator != ";"):
+        return None
+    raise ValueError(
+        f"The decimal mark is unclear from {' and '.join(examples[mark] for mark in doubts[:2])}. "
+        "Pass --decimal . or --decimal , to settle it."
+    )
+
+
+def _mark_shown(number: str) -> str:
+    """Give "." or "," if only that can be the decimal mark, ".?" or ",?" for the likes of 1.234, else ""."""
+    if _EITHER_MARK.fullmatch(number):
+        return number[-4] + "?"
+    fitting = [mark for mark in ".," if _respell_number(number, mark) is not None]
+    return fitting[0] if len(fitting) == 1 else ""
+
+
+def convert_cells(
+    cells: pd.DataFrame, options: ReadOptions, decimal: str | None, keep_text: Collection[str]
+) -> pd.DataFrame:
+    """Give each column of text the type that all its values have."""
+    columns = [
+        _convert(column, name, options, decimal, name in keep_text)
+        for name, column in zip(cells.columns, cells.to_numpy().T, strict=True)
+    ]
+    return pd.DataFrame(dict(enumerate(columns)), index=cells.index).set_axis(cells.columns, axis=1)
+
+
+def _convert(
+    cells: np.ndarray, name: str, options: ReadOptions, decimal: str | None, as_text: bool
+) -> np.ndarray:
+    codes, found = pd.factorize(cells)
+    texts = [tidy(cell) for cell in found]
+    numbers = [_respell_number(text, decimal) for text in texts]
+    missing = _find_missing(texts, numbers, options, as_text)
+    present = [text for text, absent in zip(texts, missing, strict=True) if not absent]
+    spelt = [number for number, absent in zip(numbers, missing, strict=True) if not absent]
+    if as_text or None in spelt:
+        # With its numbers respelt, a column that has one stray word is reported for that word alone.
+        if 2 * spelt.count(None) < len(spelt):
+            present = [number or text for number, text in zip(spelt, present, strict=True)]
+        values = np.array(present, dtype=object) if as_text else _read_words(present, name)
+    else:
+        values = np.array(spelt, dtype=object).astype(np.float64)
+        if not missing.any() and (np.abs(values) < 2**53).all() and (values == np.floor(values)).all():
+            values = values.astype(np.int64)
+    positions = np.where(missing, -1, np.cumsum(~missing) - 1)
+    return pd.api.extensions.take(values, positions[codes], allow_fill=True)
+
+
+def _find_missing(
+    texts: Sequence[str], numbers: Sequence[str | None], options: ReadOptions, as_text: bool
+) -> np.ndarray:
+    spellings = set(MISSING).union(options.na).difference(options.not_na)
+    words = {text for text, number in zip(texts, numbers, strict=True) if number is None} - spellings
+    if not as_text and any(numbers) and all(word.lower() in _MISSING_AMONG_NUMBERS for word in words):
+        spellings |= words.difference(options.not_na)
+    missing = np.array([text in spellings for text in texts], dtype=bool)
+    if codes := [float(code) for code in options.na if NUMBER.fullmatch(code)]:
+        missing |= np.isin([float(number or "nan") for number in numbers], codes)  # -99 is also -99.0
+    return missing
+
+
+def _read_words(words: list[str], name: str) -> np.ndarray:
+    if all(word.lower() in ("true", "false") for word in words):
+        return np.array([word.lower() == "true" for word in words])
+    if all(map(_HOLDS_YEAR.fullmatch, words)) and (dates := _read_dates(words)) is not None:
+        return dates
+    if len(words) <= _FEW_SPELLINGS:
+        _warn_of_spellings(words, name)
+    return np.array(words, dtype=object)
+
+
+def _read_dates(words: list[str]) -> np.ndarray | None:
+    """Read dates if they have one reading. 01/02/2024 has two, unless 13/02/2024 is in the same column."""
+    attempts = (pd.to_datetime(words, format=form, errors="coerce", utc=True) for form in _DATE_FORMATS)
+    readings = [dates for dates in attempts if not dates.hasnans]
+    if readings and all(dates.equals(readings[0]) for dates in readings):
+        return readings[0].tz_localize(None).to_numpy()
+    return None
+
+
+def _warn_of_spellings(words: Sequence[str], name: str) -> None:
+    alike = defaultdict(set)
+    for word in words:
+        alike[" ".join(unicodedata.normalize("NFKC", word).casefold().rstrip(".").split())].add(word)
+    twins = [word for spellings in alike.values() if len(spellings) > 1 for word in sorted(spellings)]
+    if twins:
+        warn(
+            f"{name!r} has {listing(twins)}, which count as different levels. If they are not, respell them."
+        )
+
+
+def mark_missing(table: pd.DataFrame, spellings: Collection[str]) -> pd.DataFrame:
+    """Mark further values as missing in a table whose columns have their types already."""
+    if not spellings:
+        return table
+    codes = set(map(meaning, spellings))
+    table = table.copy()
+    for position in range(table.shape[1]):
+        column = table.iloc[:, position]
+        if column.dtype.kind != "b":
+            unwanted = [value for value in column.unique().tolist() if meaning(label(value)) in codes]
+            if isinstance(column.dtype, pd.CategoricalDtype):
+                table.isetitem(position, column.cat.remove_categories(unwanted))
+            else:
+                table.isetitem(position, column.mask(column.isin(unwanted)))
+    return table

@@ -1,0 +1,95 @@
+"""What a node predicts and costs, under each of the two baselines."""
+
+from typing import Protocol
+
+import numpy as np
+
+from partdsa_py._arrays import Flags, Floats
+from partdsa_py._data.outcomes import SurvivalOutcome
+from partdsa_py._fitting.methods import Training
+from partdsa_py._search.response import Response
+from partdsa_py._search.search import Tree
+from partdsa_py._trees.exposure import deviance_response
+
+
+class Criterion(Protocol):
+    """A loss for trees. Its costs are sums over rows, as `Response` defines them."""
+
+    response: Response
+    row_weights: Floats
+    """What rpart would be given as weights. A fold's prices shrink with its share of them."""
+
+    def training_costs(self, tree: Tree) -> Floats:
+        """Give each node's cost on the rows that grew it."""
+
+    def held_out_costs(self, tree: Tree, held_out: Flags) -> Floats:
+        """Give each node's cost on its held-out rows."""
+
+
+def criterion_for(training: Training) -> Criterion:
+    """Choose by the name of the loss."""
+    if training.loss.name == "ipcw":
+        return SquaredError(training.loss.response(None))
+    assert isinstance(training.dataset.outcome, SurvivalOutcome)
+    return ShrunkenDeviance(training.dataset.outcome, training.dataset.case_weights)
+
+
+class SquaredError:
+    """rpart's ``method="anova"``: a node predicts its weighted mean."""
+
+    def __init__(self, response: Response) -> None:
+        self.response = response
+        self.row_weights = w = response.w[:, 0]
+        self._centre = (w * response.y[:, 0]).sum() / w.sum()
+        y = response.y[:, 0] - self._centre
+        self._terms = np.array([w, w * y, w * y * y])
+
+    def training_costs(self, tree: Tree) -> Floats:
+        """Give each node's cost on the rows that grew it."""
+        return tree.risks * tree.weights[0, 0]
+
+    def held_out_costs(self, tree: Tree, held_out: Flags) -> Floats:
+        """Give each node's cost on its held-out rows."""
+        w, wy, wyy = _sums_by_node(tree, self._terms, held_out)
+        mean = tree.means[:, 0] - self._centre
+        return wyy + mean * (mean * w - 2 * wy)
+
+
+class ShrunkenDeviance:
+    """rpart's ``method="exp"`` with ``shrink=1``: a node's rate is helped by one event at the overall rate."""
+
+    def __init__(self, outcome: SurvivalOutcome, case_weights: Floats) -> None:
+        self.response = deviance_response(outcome, case_weights)
+        self.row_weights = case_weights
+        w, events = self.response.w[:, 0], case_weights * outcome.event
+        logs = np.log(self.response.y[:, 0], out=np.zeros(len(w)), where=outcome.event)
+        self._terms = np.array([w, events, events * (logs - 1)])
+        self._overall_rate = events.sum() / w.sum()
+
+    def _rates(self, tree: Tree) -> Floats:
+        exposure, rate = tree.weights[:, 0], tree.means[:, 0]
+        overall = rate[0] or self._overall_rate  # a fold may hold out every event
+        return (1 + exposure * rate) / (1 / overall + exposure)
+
+    def training_costs(self, tree: Tree) -> Floats:
+        """Give each node's cost on the rows that grew it: that at its own rate, and what shrinking adds."""
+        exposure, own, shrunken = tree.weights[:, 0], tree.means[:, 0], self._rates(tree)
+        logs = np.log(own / shrunken, out=np.zeros(len(own)), where=own > 0)
+        return tree.risks * (exposure[0] / self.response.a[0]) + exposure * (own * (logs - 1) + shrunken)
+
+    def held_out_costs(self, tree: Tree, held_out: Flags) -> Floats:
+        """Give each node's cost on its held-out rows."""
+        exposure, events, fixed = _sums_by_node(tree, self._terms, held_out)
+        rate = self._rates(tree)
+        return fixed + rate * exposure - events * np.log(rate)
+
+
+def _sums_by_node(tree: Tree, terms: Floats, rows: Flags) -> Floats:
+    """Add up terms × rows over those of `rows` that lie under each node."""
+    chosen = (rows & (tree.leaf_of_row >= 0)).nonzero()[0]
+    leaves, parents = tree.leaf_of_row[chosen], tree.parents.tolist()
+    totals = [np.bincount(leaves, term[chosen], len(parents)).tolist() for term in terms]
+    for total in totals:
+        for node in range(len(parents) - 1, 0, -1):
+            total[parents[node]] += total[node]
+    return np.array(totals)

@@ -3,10 +3,12 @@
 import os
 from typing import Any
 
+from partdsa_py._ensembles.boost_results import BoostResults
+from partdsa_py._ensembles.forest_results import ForestResults
 from partdsa_py._results import Results
 from partdsa_py._saving.envelope import kind_of, read_envelope
 
-_CLASSES: dict[str, Any] = {"groups": Results}
+_CLASSES: dict[str, Any] = {"groups": Results, "forest": ForestResults, "boost": BoostResults}
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -19,8 +21,8 @@ def load(path: str | os.PathLike[str]) -> Any:
 
     Returns
     -------
-    Results
-        Or the results of an ensemble. They predict, summarise and plot as before. What needs the
+    Results, ForestResults or BoostResults
+        They predict, summarise and plot as before. What needs the
         training rows, such as ``stability``, needs a new fit.
 
     Raises

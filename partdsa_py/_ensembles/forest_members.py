@@ -1,0 +1,84 @@
+"""From a member's number to its resample, its partition and what its groups predict."""
+
+import numpy as np
+
+from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
+from partdsa_py._ensembles.bagging import draw_resample, grow_member
+from partdsa_py._ensembles.members import Member
+from partdsa_py._ensembles.time_grid import GroupCurves, TimeGrid
+from partdsa_py._estimates.uncensored import ClassEstimates, NumericEstimates
+from partdsa_py._fitting.methods import limits_in_words
+from partdsa_py._losses.loss import Loss
+from partdsa_py._search.routing import assign_groups
+from partdsa_py._search.search import Settings, SortedColumns
+
+
+class Bagging:
+    """The data and the settings of a forest. It is never saved, for it holds the patients' covariates."""
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        sorted_columns: SortedColumns,
+        loss: Loss,
+        settings: Settings,
+        subsample: float | None,
+    ) -> None:
+        self.dataset = dataset
+        self.loss = loss
+        self.settings = settings
+        self.grid: TimeGrid | None = None
+        self._sorted_columns = sorted_columns
+        self._subsample = subsample
+        self._response = loss.response(None)
+        if isinstance(dataset.outcome, SurvivalOutcome):
+            self.grid = TimeGrid.fit(dataset.outcome, dataset.case_weights, loss.horizon)
+            self._curves = GroupCurves(dataset.outcome, self.grid)
+
+    def grow(self, number: int) -> Member:
+        """Grow one member. It depends on the seed and its number alone, and not on who grows it."""
+        draws, rng = self._draw(number)
+        case_weights, settings = (
+            self.dataset.case_weights,
+            self.settings._replace(seed=int(rng.integers(2**63))),
+        )
+        partition = grow_member(
+            self._sorted_columns, self._response, case_weights, draws, settings
+        ).partitions[-1]
+        group_of_row = assign_groups(
+            partition, self.dataset.schema.variables, self.dataset.columns, len(draws)
+        )
+        return Member(partition, self._estimate(case_weights * draws, group_of_row, len(partition)))
+
+    def out_of_bag(self, number: int) -> Flags:
+        """Flag the rows that a member did not draw."""
+        return (self._draw(number)[0] == 0) & (self.dataset.case_weights > 0)
+
+    def facts(self) -> list[tuple[str, str]]:
+        """List the settings, for the summary."""
+        settings, share = self.settings, self._subsample
+        resamples = "bootstrap" if share is None else f"{100 * share:.4g}% of the rows, without replacement"
+        search = f"n_candidates={settings.n_candidates}, mpd={settings.mpd:g}, {limits_in_words(settings)}"
+        return [("Search", search), ("Resamples", f"{resamples}, seed {settings.seed}")]
+
+    def _draw(self, number: int) -> tuple[Integers, np.random.Generator]:
+        rng = np.random.default_rng([number, self.settings.seed])
+        return draw_resample(self.dataset.case_weights, self._subsample, rng), rng
+
+    def _estimate(self, weights: Floats, group_of_row: Integers, n_groups: int) -> Floats:
+        outcome = self.dataset.outcome
+        if isinstance(outcome, SurvivalOutcome):
+            return self._curves(weights, group_of_row, n_groups)
+        if isinstance(outcome, ClassOutcome):
+            return ClassEstimates.fit(outcome, weights, group_of_row, n_groups).shares
+        if self.loss.name == "l1":
+            return (
+                NumericEstimates.fit(outcome, weights, group_of_row, n_groups, "median")
+                .values[:, None]
+                .copy()
+            )
+        return (np.bincount(group_of_row, weights * outcome.values) / np.bincount(group_of_row, weights))[
+            :, None
+        ]

@@ -1,0 +1,275 @@
+"""The results of a forest: its out-of-bag scores and its predictions."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Floats
+from partdsa_py._data.schema import Schema
+from partdsa_py._ensembles.forest_members import Bagging
+from partdsa_py._ensembles.members import Member, members_from_list, members_to_list
+from partdsa_py._ensembles.out_of_bag import OutOfBag
+from partdsa_py._ensembles.results import EnsembleResults, require_rows
+from partdsa_py._ensembles.time_grid import TimeGrid
+from partdsa_py._ensembles.unseen import Shuffles
+from partdsa_py._estimates.prediction import read_times
+from partdsa_py._estimates.saved import read_numbers, require, to_json
+from partdsa_py._estimates.uncensored import ClassEstimates
+from partdsa_py._fitting.description import data_facts
+from partdsa_py._fitting.fit import Description
+from partdsa_py._report.tables import Table, number
+from partdsa_py._saving.envelope import sealed, unsealed
+from partdsa_py._saving.fits import description_from_dict, description_to_dict
+from partdsa_py._warn import warn
+
+if TYPE_CHECKING:
+    from partdsa_py._report.summary import Summary
+    from partdsa_py._trust.importance import Importance
+
+_SCORES = {
+    "survival": {"concordance": "Concordance", "brier_skill": "Brier skill"},
+    "numeric": {"r_squared": "R²", "rmse": "Root mean squared error", "mae": "Mean absolute error"},
+    "class": {"accuracy": "Accuracy", "brier_skill": "Brier skill"},
+}
+
+
+class ForestResults(EnsembleResults):
+    """A fitted forest. ``PartDSAForest.fit`` and `load` make these.
+
+    Predictions keep the index and the order of the data given.
+    """
+
+    def __init__(self, members: list[Member], bagging: Bagging) -> None:
+        self._schema = bagging.dataset.schema
+        self._members = members
+        self._grid = bagging.grid
+        self._bagging: Bagging | None = bagging
+
+    def __repr__(self) -> str:
+        return f"<partDSA forest of {self.n_members:,} members; summary() tells more>"
+
+    @property
+    def n_members(self) -> int:
+        """The number of partitions."""
+        return len(self._members)
+
+    @property
+    def oob_scores(self) -> pd.Series:
+        """How well each row is predicted by the members that did not draw it; NaN if all drew every row.
+
+        Censored: ``concordance`` and ``brier_skill``. Numbers: ``r_squared``, ``rmse`` and ``mae``.
+        Classes: ``accuracy`` and ``brier_skill``.
+        """
+        return pd.Series(self._scores, name="out of bag")
+
+    @property
+    def oob_error(self) -> float:
+        """The out-of-bag error: 1 − concordance, the mean squared error, or the share of wrong classes."""
+        scores = self._scores
+        if "rmse" in scores:
+            return scores["rmse"] ** 2
+        return 1 - scores["concordance" if "concordance" in scores else "accuracy"]
+
+    def summary(self) -> "Summary":
+        """Summarise the data, the settings, the out-of-bag scores and the variables in use.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
+        """
+        titles = _SCORES[self._schema.coding.kind]
+        rows = [
+            (titles[name], number(score, 3)) for name, score in self._scores.items() if not np.isnan(score)
+        ]
+        scores = Table("Out of bag", ("Score", "Value"), rows, "lr")
+        return self._summarise("partDSA forest", self._description, scores, "Members")
+
+    def importance(
+        self, *, n_repeats: int = 5, seed: int = 0, n_jobs: int | None = None, progress: bool | None = None
+    ) -> "Importance":
+        """Measure how much worse the out-of-bag predictions are when each covariate is shuffled.
+
+        Parameters
+        ----------
+        n_repeats : int, default 5
+            How often each covariate is shuffled.
+        seed : int, default 0
+            Draws the shuffles.
+        n_jobs, progress
+            As for ``fit``.
+
+        Returns
+        -------
+        Importance
+            Its ``table`` and ``plot`` show the Brier skill, or for numbers the R², that is lost.
+        """
+        shuffles = Shuffles.checked(n_repeats, seed, n_jobs, progress)
+        if not self._out_of_bag.weights.any():
+            raise ValueError("importance needs rows out of bag, but every member drew all. Lower subsample.")
+        score = "R²" if self._schema.coding.kind == "numeric" else "Brier skill"
+        text = f"The out-of-bag {score} that is lost when a covariate is shuffled."
+        return self._out_of_bag.importance(f"Out-of-bag {score} lost by shuffling", text, shuffles)
+
+    def predict(self, data: Any) -> pd.Series:
+        """Predict each row by the average of its groups.
+
+        Parameters
+        ----------
+        data : pandas.DataFrame or 2-D array
+            Covariates as in training.
+
+        Returns
+        -------
+        pandas.Series
+            For a censored outcome, the mean survival time restricted to the horizon. For numbers, the
+            average of the groups' means, or of their medians under "l1". For classes, the likeliest label.
+        """
+        coding = self._schema.coding
+        values, index = self._average(data, self._condensed)
+        predicted = ClassEstimates(coding.classes, values).predictions() if coding.classes else values[:, 0]
+        return pd.Series(predicted, index, name="prediction")
+
+    def predict_survival(self, data: Any, times: Any) -> pd.DataFrame:
+        """Read each row's chance of survival from the average of its groups' curves.
+
+        Parameters
+        ----------
+        data : pandas.DataFrame or 2-D array
+            Covariates as in training.
+        times : float or list of float
+            In the outcome's unit.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Rows × times. A group's curve is carried flat past its own last follow-up. Past the last
+            follow-up of all, the result is NaN, with a warning, unless the curve is 0.
+        """
+        grid = self._grid_for("predict_survival")
+        at = read_times(times, self._schema.coding.in_days)
+        curves, index = self._average(data)
+        survival = grid.survival_at(curves, at)
+        unknown = (at > grid.marginal.last_time) & (survival > 0)
+        if unknown.any():
+            survival[unknown] = np.nan
+            warn(f"Survival past the last follow-up ({grid.marginal.last_time:g}) is unknown, so it is NaN.")
+        return pd.DataFrame(survival, index, pd.Index(at, name="time"))
+
+    def predict_median(self, data: Any) -> pd.Series:
+        """Give each row the median survival time of its average curve.
+
+        Parameters
+        ----------
+        data : pandas.DataFrame or 2-D array
+            Covariates as in training.
+
+        Returns
+        -------
+        pandas.Series
+            ``inf`` where the curve stays above one half.
+        """
+        grid = self._grid_for("predict_median")
+        curves, index = self._average(data)
+        return pd.Series(grid.medians(curves), index, name="median")
+
+    def predict_proba(self, data: Any) -> pd.DataFrame:
+        """Give each row the average of its groups' shares of every class.
+
+        Parameters
+        ----------
+        data : pandas.DataFrame or 2-D array
+            Covariates as in training.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Rows × classes.
+        """
+        if self._schema.coding.kind != "class":
+            raise TypeError("predict_proba needs a class outcome, and this model has another kind.")
+        shares, index = self._average(data)
+        return pd.DataFrame(shares, index, list(self._schema.coding.classes))
+
+    def _grid_for(self, member: str) -> TimeGrid:
+        if self._grid is None:
+            raise TypeError(f"{member} needs a censored outcome, and this model has another kind.")
+        return self._grid
+
+    def _average(self, data: Any, members: list[Member] | None = None) -> tuple[Floats, pd.Index]:
+        total, index = self._add_up(members or self._members, data)
+        return total / self.n_members, index
+
+    @cached_property
+    def _condensed(self) -> list[Member]:
+        """The members with each curve as its restricted mean, which averages alike and far faster."""
+        if self._grid is None:
+            return self._members
+        means = self._grid.restricted_means
+        return [Member(partition, means(curves)[:, None]) for partition, curves in self._members]
+
+    @cached_property
+    def _out_of_bag(self) -> OutOfBag:
+        return OutOfBag(require_rows(self._bagging), self._members)
+
+    @cached_property
+    def _scores(self) -> dict[str, float]:
+        return self._out_of_bag.scores()
+
+    @cached_property
+    def _description(self) -> Description:
+        assert self._bagging is not None
+        dataset = self._bagging.dataset
+        sizes = [len(member.partition) for member in self._members]
+        members = f"{len(sizes):,}, with {np.mean(sizes):.3g} groups on average"
+        facts = (
+            *data_facts(dataset),
+            *self._bagging.loss.facts(),
+            ("Members", members),
+            *self._bagging.facts(),
+        )
+        notes = []
+        n_rows, n_scored = np.count_nonzero(dataset.case_weights), np.count_nonzero(self._out_of_bag.weights)
+        if n_scored < n_rows:
+            notes.append(
+                f"Every member drew {n_rows - n_scored:,} of the {n_rows:,} rows, so those are in no "
+                "out-of-bag score."
+            )
+        if max(sizes) == 1:
+            notes.append("No member found a cut, so every row has the same prediction.")
+        return Description(facts, tuple(notes), {})
+
+    def __getstate__(self) -> dict[str, Any]:
+        model = {
+            "schema": self._schema.to_dict(),
+            "description": description_to_dict(self._description),
+            "oob_scores": dict(zip(self._scores, to_json(np.array([*self._scores.values()])), strict=True)),
+            "grid": None if self._grid is None else self._grid.to_dict(),
+            "members": members_to_list(self._members),
+        }
+        return sealed("forest", model)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        unsealed(state, "forest", self._read)
+
+    def _read(self, saved: dict[str, Any]) -> None:
+        self._bagging = None
+        self._schema = Schema.from_dict(saved["schema"])
+        self._description = description_from_dict(saved["description"])
+        kind, classes = self._schema.coding.kind, self._schema.coding.classes
+        self._scores = {
+            name: float(read_numbers(saved["oob_scores"], name, (), gaps=True)) for name in _SCORES[kind]
+        }
+        self._grid = TimeGrid.from_dict(saved["grid"]) if kind == "survival" else None
+        require(bool(classes) == (kind == "class"), "classes", "given for a class outcome")
+        n_values = len(classes) or 1 if self._grid is None else len(self._grid.times)
+        self._members = members_from_list(saved["members"], self._schema.variables, n_values)
+        values = np.concatenate([member.values for member in self._members])
+        if kind == "survival":
+            require((np.diff(values, prepend=1, append=0) <= 0).all(), "values", "curves that fall from 1")
+        elif kind == "class":
+            require(
+                (values >= 0).all() and np.allclose(values.sum(axis=1), 1), "values", "shares of the classes"
+            )

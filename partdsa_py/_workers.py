@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 from partdsa_py._progress import Progress
-from partdsa_py._tasks import available_cores, checkpoint, count_threads, run_on_threads
+from partdsa_py._tasks import available_cores, checkpoint, run_on_threads
 from partdsa_py._warn import warn
 
 Item = TypeVar("Item")
@@ -75,9 +75,10 @@ def _choose_workers(n_jobs: int | None) -> tuple[int, bool]:
     n_jobs = get_active_backend()[1] if n_jobs is None else n_jobs
     if not getattr(backend, "uses_threads", False):
         return backend.effective_n_jobs(n_jobs or -1), n_jobs == 1
-    if n_jobs is None and backend.nesting_level:  # already on one of joblib's workers
-        return 1, True
-    return min(available_cores(), _MOST_DEFAULT_THREADS) if n_jobs is None else count_threads(n_jobs, 0), True
+    if n_jobs is None:
+        is_on_a_worker = backend.nesting_level > 0
+        n_jobs = 1 if is_on_a_worker else min(available_cores(), _MOST_DEFAULT_THREADS)
+    return backend.effective_n_jobs(n_jobs), True
 
 
 def _batched(items: list[Item], most: int) -> list[list[Item]]:

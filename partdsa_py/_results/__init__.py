@@ -1,0 +1,115 @@
+"""The results of a fit. Its tables and saving are here; each other job has a module of thin methods."""
+
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from partdsa_py._checks import check_whole
+from partdsa_py._estimates.survival import SurvivalEstimates
+from partdsa_py._results.predictions import Predictions
+from partdsa_py._results.reports import Reports
+from partdsa_py._results.trust import Trust
+from partdsa_py._rules import rule_texts, rules_table
+from partdsa_py._saving.envelope import sealed, unsealed, write_envelope
+from partdsa_py._saving.fits import fit_from_dict, fit_to_dict
+
+if TYPE_CHECKING:
+    from partdsa_py._report.summary import Summary
+
+
+class Results(Predictions, Reports, Trust):
+    """The groups of one size, numbered from 1 with the lowest risk first.
+
+    ``fit`` and `load` make these. Predictions keep the index and the order of the data given, which need
+    only the columns that the rules use.
+    """
+
+    def __repr__(self) -> str:
+        rules = rule_texts(self._grouping.partition, self._fit.schema.variables)
+        lines = [f"  {group}: {rule}" for group, rule in enumerate(rules, 1)]
+        return "\n".join([f"{self._fit.method} results; summary() tells more. Groups:", *lines])
+
+    @property
+    def n_groups(self) -> int:
+        """The number of groups."""
+        return self._size
+
+    @property
+    def cv_table(self) -> pd.DataFrame:
+        """By size: ``train_risk``, ``cv_risk``, ``cv_se`` and the number of ``clauses`` in the rules."""
+        return self._fit.cv_table.copy()
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """By group: its label, its size and its estimates with 95% intervals."""
+        return self._grouping.estimates.table()
+
+    @property
+    def rules(self) -> pd.DataFrame:
+        """A row per OR clause, indexed by group, and a column per variable in use."""
+        return rules_table(self._grouping.partition, self._fit.schema.variables)
+
+    @property
+    def logrank_p(self) -> float:
+        """For a censored outcome, the log-rank test that all groups share one curve; NaN for one group.
+
+        Unless the fit is honest this is naive, and far too small: the same data chose the groups. For a
+        valid test use ``fit(honest=0.5)``, `cross_validate` or `evaluate`.
+        """
+        estimates = self._grouping.estimates
+        if not isinstance(estimates, SurvivalEstimates):
+            raise AttributeError("logrank_p needs a censored outcome, and this model has another kind.")
+        return estimates.logrank_p
+
+    def summary(self) -> "Summary":
+        """Summarise the data, the settings, the cross-validation, the groups and their rules.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
+        """
+        from partdsa_py._report.summary import summarise
+
+        return summarise(self._findings)
+
+    def with_groups(self, k: int) -> "Results":
+        """Give the results at another size, without refitting.
+
+        Parameters
+        ----------
+        k : int
+            A size in `cv_table`. One that a tree's pruning skips falls to the next smaller.
+
+        Returns
+        -------
+        Results
+            Its `cross_validate`, `stability` and `importance` keep to this size.
+        """
+        sizes = self._fit.sizes
+        largest = len(sizes.partitions[-1])
+        if check_whole("k", k, 1) > largest and self._fit.method != "CART":
+            raise ValueError(f"There is no partition of {k} groups: the largest found has {largest}.")
+        origin = self._origin
+        if origin is not None:
+            origin = replace(origin, procedure=replace(origin.procedure, select=int(k)))
+        return Results(self._fit, len(sizes.partitions[sizes.position_of(k)]), origin)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, at every size, as JSON that `load` reads. It holds no patient's covariates.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. One that exists is replaced, and stays whole if writing fails.
+        """
+        write_envelope(path, self.__getstate__())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return sealed("groups", fit_to_dict(self._fit, self._size))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._fit, self._size = unsealed(state, "groups", fit_from_dict)
+        self._origin = None

@@ -1,0 +1,157 @@
+"""The results' methods that tell how far to trust the groups."""
+
+from typing import TYPE_CHECKING, Any
+
+from partdsa_py._checks import check_jobs, check_seed, check_switch, check_whole
+from partdsa_py._fitting.procedure import Origin
+from partdsa_py._results.base import OneSize
+
+if TYPE_CHECKING:
+    from partdsa_py._trust.cross_validation import CrossValidation
+    from partdsa_py._trust.evaluation import Evaluation
+    from partdsa_py._trust.importance import Importance
+    from partdsa_py._trust.stability import Stability
+
+
+class Trust(OneSize):
+    """New data, outer folds and resamples."""
+
+    def _origin_for(self, member: str) -> Origin:
+        if self._origin is None:
+            raise ValueError(
+                f"{member} refits the training data, which a model that was loaded, pickled or converted "
+                "does not hold. Fit the model again, or call evaluate on independent data."
+            )
+        return self._origin
+
+    def evaluate(self, data: Any, y: Any = None, weights: Any = None) -> "Evaluation":
+        """Estimate and score the groups on independent data.
+
+        Parameters
+        ----------
+        data : pandas.DataFrame or 2-D array
+            Covariates as in training, and the outcome's columns if the model has a formula.
+        y : Surv or array-like, optional
+            The outcome, coded as in training. A model without a formula needs it.
+        weights : array-like or str, optional
+            Case weights, or the name of their column; by default the column that training used, if present.
+
+        Returns
+        -------
+        Evaluation
+            ``groups``, ``concordance``, ``brier_skill`` and ``logrank_p``, or the scores of other outcomes.
+        """
+        from partdsa_py._trust.evaluation import evaluate
+
+        outcome, case_weights, kept = self._fit.schema.read_outcome(data, y, weights)
+        return evaluate(self._findings, outcome, case_weights, self._route(data)[0][kept])
+
+    def cross_validate(
+        self,
+        *,
+        cv: Any = 5,
+        n_permutations: int = 199,
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> "CrossValidation":
+        """Repeat the whole fit, from the censoring weights to the choice of size, in outer folds.
+
+        The permutation test repeats all that with the outcomes shuffled against the covariates. It takes the
+        rows as independent patients, and its null hypothesis is that the covariates are related neither to
+        survival nor to censoring.
+
+        Parameters
+        ----------
+        cv : int or array-like, default 5
+            The number of outer folds, or a fold label for each row of the data.
+        n_permutations : int, default 199
+            The p-value is at least 1 ÷ (this + 1). With 0 there is no test.
+        seed : int, default 0
+            Draws the outer folds and the permutations.
+        n_jobs : int, optional
+            Workers; by default as `joblib.parallel_config` says, or else a thread per core, up to 8. They
+            change no result.
+        progress : bool, optional
+            Whether to show a bar. By default, long work shows one in a terminal or notebook.
+
+        Returns
+        -------
+        CrossValidation
+            Held-out scores beside the apparent ones, held-out curves by risk rank, and ``permutation_p``.
+        """
+        from partdsa_py._trust.cross_validation import cross_validate
+
+        origin, n = self._origin_for("cross_validate"), check_whole("n_permutations", n_permutations, 0)
+        return cross_validate(origin, self._findings, cv, n, *_checked(seed, n_jobs, progress))
+
+    def stability(
+        self,
+        *,
+        n_resamples: int = 200,
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> "Stability":
+        """Repeat the whole fit on bootstrap resamples, and count what stays the same.
+
+        Parameters
+        ----------
+        n_resamples : int, default 200
+            A resample is a set of case weights, so copies of a patient never fall on both sides of a fold.
+        seed : int, default 0
+            Draws the resamples and their folds.
+        n_jobs : int, optional
+            Workers; by default as `joblib.parallel_config` says, or else a thread per core, up to 8. They
+            change no result.
+        progress : bool, optional
+            Whether to show a bar. By default, long work shows one in a terminal or notebook.
+
+        Returns
+        -------
+        Stability
+            How often each size, covariate and cut is chosen, and each patient keeps their risk rank.
+        """
+        from partdsa_py._trust.resampling import resample
+
+        origin, n = self._origin_for("stability"), check_whole("n_resamples", n_resamples, 1)
+        return resample(origin, self._grouping.partition, n, *_checked(seed, n_jobs, progress))
+
+    def importance(
+        self,
+        *,
+        cv: Any = 5,
+        n_repeats: int = 10,
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> "Importance":
+        """Repeat the whole fit in outer folds, and shuffle each covariate among the held-out rows.
+
+        Parameters
+        ----------
+        cv : int or array-like, default 5
+            The number of outer folds, or a fold label for each row of the data.
+        n_repeats : int, default 10
+            How often to draw the folds and the shuffles.
+        seed : int, default 0
+            Draws the outer folds and the shuffles.
+        n_jobs : int, optional
+            Workers; by default as `joblib.parallel_config` says, or else a thread per core, up to 8. They
+            change no result.
+        progress : bool, optional
+            Whether to show a bar. By default, long work shows one in a terminal or notebook.
+
+        Returns
+        -------
+        Importance
+            The held-out Brier skill, or for a numeric outcome R², that each shuffle loses.
+        """
+        from partdsa_py._trust.shuffling import held_out_importance
+
+        origin, n = self._origin_for("importance"), check_whole("n_repeats", n_repeats, 1)
+        return held_out_importance(origin, cv, n, *_checked(seed, n_jobs, progress))
+
+
+def _checked(seed: Any, n_jobs: Any, progress: Any) -> tuple[int, int | None, bool | None]:
+    return check_seed(seed), check_jobs(n_jobs), check_switch("progress", progress)

@@ -1,0 +1,1 @@
+"""How far to trust the groups: new data, outer folds, permutations and resamples."""

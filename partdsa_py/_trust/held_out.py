@@ -1,0 +1,135 @@
+"""The outer loop: fit without each fold in turn, and score the rows that each fit never saw."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from partdsa_py._arrays import Floats, Integers
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
+from partdsa_py._estimates.scores import BrierScore, class_scores, concordance, numeric_scores
+from partdsa_py._fitting.fit import Grouping
+from partdsa_py._fitting.folds import make_folds, read_folds
+from partdsa_py._fitting.procedure import Origin
+from partdsa_py._search.partition import variables_in
+from partdsa_py._search.routing import assign_groups
+from partdsa_py._trust.refitting import Failure, refit, report_failures
+from partdsa_py._workers import run_on_workers
+
+
+def outer_folds(cv: Any, dataset: Dataset, rng: np.random.Generator) -> Integers:
+    """Check the user's number of folds or fold labels, and label each row with its fold, from 0."""
+    folds = None if cv is None or np.array_equal(cv, 1) else make_folds(read_folds(cv, dataset), dataset, rng)
+    if folds is None:
+        raise ValueError(f"cv must be at least 2 folds, or a fold label for each row, not {cv!r}.")
+    return folds
+
+
+def fit_without(origin: Origin, folds: Integers, fold: int) -> Grouping | Failure:
+    """Run the whole procedure on the other folds."""
+    return refit(origin, origin.dataset.case_weights * (folds != fold))
+
+
+def hold_out(
+    origin: Origin, folds: Integers, n_jobs: int | None = None, progress: bool | None = None
+) -> "HeldOut":
+    """Fit without each fold in turn. A fold whose fit fails is left out, with a warning."""
+    work = partial(fit_without, origin, folds)
+    refits = run_on_workers(work, range(folds.max() + 1), n_jobs, progress, "Outer folds")
+    return HeldOut(origin.dataset, folds, refits, report_failures(refits, "outer folds"))
+
+
+class HeldOut:
+    """Every row's group under the fit that did not see it.
+
+    Scores never compare rows of two folds, and skill is against each fit's own training rows as one group.
+    Pooling would be biased: a fold of early events leaves a training set of late ones, so that without
+    any signal the pooled predictions run against the outcome.
+    """
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        folds: Integers,
+        refits: Sequence[Grouping | Failure],
+        notes: Sequence[str] = (),
+    ) -> None:
+        fitted = {fold: one for fold, one in enumerate(refits) if not isinstance(one, Failure)}
+        self.dataset = dataset
+        self.notes = notes
+        self.groupings = list(fitted.values())
+        self.rows = [((folds == fold) & (dataset.case_weights > 0)).nonzero()[0] for fold in fitted]
+        self.weights = np.zeros(len(folds))
+        self._fit_of_row = np.zeros(len(folds), dtype=np.intp)
+        self.group_of_row = np.zeros(len(folds), dtype=np.intp)
+        for fit, rows in enumerate(self.rows):
+            self.weights[rows] = dataset.case_weights[rows]
+            self._fit_of_row[rows] = fit
+            self.group_of_row[rows] = self.route(fit, self.columns_of(fit))
+
+    @property
+    def sizes(self) -> list[int]:
+        """The number of groups that each fit chose."""
+        return [len(grouping.partition) for grouping in self.groupings]
+
+    def columns_of(self, fit: int) -> dict[int, Floats]:
+        """Give the held-out values of the variables that one fit uses."""
+        used = variables_in(self.groupings[fit].partition)
+        return {variable: self.dataset.columns[variable, self.rows[fit]] for variable in used}
+
+    def route(self, fit: int, columns: dict[int, Floats]) -> Integers:
+        """Give the groups of one fit's held-out rows, were these their values."""
+        variables = self.dataset.schema.variables
+        return assign_groups(self.groupings[fit].partition, variables, columns, len(self.rows[fit]))
+
+    def scores(self) -> dict[str, float]:
+        """Give the scores that `group_scores` names."""
+        scores = self.prediction_scores(self.group_of_row)
+        if isinstance(self.dataset.outcome, SurvivalOutcome):
+            return {"concordance": self.concordance(), **scores}
+        return scores
+
+    def concordance(self) -> float:
+        """Average Harrell's C over the folds that have a comparable pair, by their weight."""
+        outcome = self.dataset.outcome
+        assert isinstance(outcome, SurvivalOutcome)
+        total = weight = 0.0
+        for fit in range(len(self.rows)):
+            weights = self.weights * (self._fit_of_row == fit)
+            value = concordance(outcome, weights, self.group_of_row)
+            if not np.isnan(value):
+                total, weight = total + value * weights.sum(), weight + weights.sum()
+        return float(total / weight) if weight else np.nan
+
+    def prediction_scores(self, group_of_row: Integers) -> dict[str, float]:
+        """Give the scores that are means over rows, with the rows in these groups of their own fits."""
+        outcome = self.dataset.outcome
+        predictions, references = self._predictions
+        cells = np.cumsum([0, *self.sizes])[self._fit_of_row] + group_of_row
+        if isinstance(outcome, SurvivalOutcome):
+            one_group = self._brier.score(references, self._fit_of_row)
+            skill = 1 - self._brier.score(predictions, cells) / one_group if one_group > 0 else np.nan
+            return {"brier_skill": skill}
+        if isinstance(outcome, ClassOutcome):
+            return class_scores(outcome, self.weights, predictions[cells], references[self._fit_of_row])
+        return numeric_scores(outcome, self.weights, predictions[cells], references[self._fit_of_row])
+
+    @cached_property
+    def _brier(self) -> BrierScore:
+        assert isinstance(self.dataset.outcome, SurvivalOutcome)
+        return BrierScore(self.dataset.outcome, self.weights)
+
+    @cached_property
+    def _predictions(self) -> tuple[Floats, Floats]:
+        """Stack the predictions of all fits' groups, and of each fit's rows as one group."""
+        fits: list[Any] = [grouping.estimates for grouping in self.groupings]
+        if isinstance(self.dataset.outcome, SurvivalOutcome):
+            pairs = [(fit.survival_at(self._brier.times), fit.overall.at(self._brier.times)) for fit in fits]
+        elif isinstance(self.dataset.outcome, ClassOutcome):
+            pairs = [(fit.shares, fit.counts.sum(axis=0) / fit.counts.sum()) for fit in fits]
+        else:
+            pairs = [(fit.values, np.nansum(fit.means * fit.sizes) / fit.sizes.sum()) for fit in fits]
+        groups, overall = zip(*pairs, strict=True)
+        return np.concatenate(groups), np.array(overall)

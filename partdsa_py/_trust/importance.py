@@ -1,0 +1,57 @@
+"""The importance of each covariate, however it was measured."""
+
+from collections.abc import Sequence
+from math import floor, log10
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from partdsa_py._arrays import Floats
+from partdsa_py._report.html import Section
+from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Importance(Displayed):
+    """How much worse unseen rows are predicted when one covariate is shuffled. ``importance`` makes this.
+
+    A covariate that is never used has 0. Covariates that can stand in for each other share their importance.
+    """
+
+    def __init__(self, names: Sequence[str], losses: Floats, measure: str, text: str) -> None:
+        # `losses` is repeats × covariates, `measure` their axis label, and `text` says how they were found.
+        frame = pd.DataFrame(losses, columns=pd.Index(names, name="variable"))
+        table = pd.DataFrame({"importance": frame.mean(skipna=False), "sd": frame.std(skipna=False)})
+        self._table = table.sort_values("importance", ascending=False, kind="stable")
+        self._measure = measure
+        self._text = text
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """By covariate, the most important first: its mean ``importance`` and the ``sd`` between repeats."""
+        return self._table.copy()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the 20 most important covariates, each with its standard deviation between repeats.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from partdsa_py._trust.plots import plot_importance
+
+        return plot_importance(self._table.head(MOST_VARIABLES), self._measure, ax)
+
+    def _sections(self) -> list[Section]:
+        text = self._text + only_the_first(self._table)
+        largest = self._table["importance"].abs().max()
+        decimals = 2 - floor(log10(largest)) if largest > 0 else 0
+        shown = self._table.head(MOST_VARIABLES).round(decimals)
+        return [Section("Importance", text, shown, self.plot)]

@@ -1,0 +1,117 @@
+"""The figures of stability and importance. Importing this imports matplotlib."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from partdsa_py._arrays import Floats
+from partdsa_py._data.variable import Variable
+from partdsa_py._estimates.tables import risk_labels
+from partdsa_py._report.plots.style import (
+    GREY,
+    INK,
+    add_legend,
+    axes_or_new,
+    colour_of,
+    dashes_of,
+    label_axes,
+    wrapped,
+)
+
+# Colour means a group in every figure, so these bars are grey.
+_REPORTED, _OTHER = "#444444", "#BBBBBB"
+_SHARE = "Share of resamples"
+_MOST_NAMED_CUTS = 10
+_BINS = 50
+
+
+def plot_importance(table: pd.DataFrame, measure: str, ax: Axes | None) -> Axes:
+    """Draw a bar per variable, with its standard deviation."""
+    ax = _named_bars(ax, table["importance"], [_OTHER])
+    if table["sd"].notna().any():
+        ax.errorbar(
+            table["importance"], range(len(table)), xerr=table["sd"], fmt="none", color=INK, lw=1, capsize=2
+        )
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    label_axes(ax, measure + " (± SD)" * bool(table["sd"].notna().any()), "")
+    return ax
+
+
+def plot_variables(table: pd.DataFrame, ax: Axes | None) -> Axes:
+    """Draw how often each variable is used."""
+    return _share_bars(ax, table["share"], table["reported"], "")
+
+
+def plot_sizes(shares: pd.Series, reported: int, ax: Axes | None) -> Axes:
+    """Draw how often each size is chosen."""
+    ax = axes_or_new(ax, 5.2, 3.6)
+    ax.bar(shares.index, shares, color=_colours(shares.index == reported))
+    ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    ax.set_xlim(0.4, len(shares) + 0.6)
+    ax.margins(y=0.15)
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    label_axes(ax, "Number of groups", _SHARE)
+    add_legend(ax, [Patch(color=_REPORTED)], ["Reported"], beside=False)
+    return ax
+
+
+def plot_cuts(shares: pd.Series, variable: Variable, reported: Collection[Any], ax: Axes | None) -> Axes:
+    """Draw a histogram of a number's cuts, or a category's commonest."""
+    if variable.kind != "numeric":
+        common = shares.nlargest(_MOST_NAMED_CUTS)
+        return _share_bars(ax, common, common.index.isin(reported), f"Cut on {variable.name}")
+    ax = axes_or_new(ax, 5.2, 3.6)
+    if len(shares):
+        ax.hist(shares.index, _BINS, weights=shares, color=_OTHER)
+    lines = [ax.axvline(cut, color=INK, linestyle="--", linewidth=1) for cut in sorted(reported)]
+    if lines:
+        add_legend(ax, lines[:1], ["Reported"], beside=False)
+    label_axes(ax, f"Cut on {variable.name}", "Cuts per resample")
+    return ax
+
+
+def plot_ranks(patients: pd.DataFrame, weights: Floats, n_groups: int, ax: Axes | None) -> Axes:
+    """Draw each group's patients from the steadiest to the least steady."""
+    ax = axes_or_new(ax, 6.4, 3.6)
+    lines = []
+    for group in range(n_groups):
+        own = patients["group"].to_numpy() == group + 1
+        negated, place = np.unique(-patients["keeps_rank"].to_numpy()[own], return_inverse=True)
+        edges = np.append(0, np.bincount(place, weights[own]).cumsum() / weights[own].sum())
+        style: dict[str, Any] = {"color": colour_of(group), "linestyle": dashes_of(group), "linewidth": 1.5}
+        lines += ax.step(edges, -np.append(negated[0], negated), where="pre", **style)
+    ax.set(xlim=(0, 1), ylim=(0, 1.02))
+    ax.xaxis.set_major_formatter(PercentFormatter(1, 0))
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    label_axes(ax, "Patients of the group, the steadiest first", "Resamples with the same rank")
+    names = [f"Group {group} ({label})" for group, label in enumerate(risk_labels(n_groups), 1)]
+    add_legend(ax, lines, names, beside=n_groups > 4)
+    return ax
+
+
+def _share_bars(ax: Axes | None, shares: pd.Series, is_reported: Iterable[bool], title: str) -> Axes:
+    ax = _named_bars(ax, shares, _colours(is_reported))
+    ax.set_xlim(0, 1)
+    ax.xaxis.set_major_formatter(PercentFormatter(1, 0))
+    label_axes(ax, _SHARE, title)
+    add_legend(ax, [Patch(color=_REPORTED), Patch(color=_OTHER)], ["Reported", "Other"], beside=True)
+    return ax
+
+
+def _named_bars(ax: Axes | None, values: pd.Series, colours: list[str]) -> Axes:
+    """Draw horizontal bars from the top down, with their names in literal text."""
+    ax = axes_or_new(ax, 5.6, max(2.4, 1.2 + 0.27 * len(values)))
+    places = np.arange(len(values))
+    ax.barh(places, values, 0.7, color=colours)
+    ax.set_yticks(places, [wrapped(name, 30) for name in values.index], parse_math=False)
+    ax.set_ylim(max(len(values), 1) - 0.4, -0.6)
+    return ax
+
+
+def _colours(is_reported: Iterable[bool]) -> list[str]:
+    return [_REPORTED if flag else _OTHER for flag in is_reported]

@@ -1,0 +1,51 @@
+"""Running a fit's whole procedure again, on other case weights."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from partdsa_py._arrays import Floats
+from partdsa_py._fitting.fit import Grouping
+from partdsa_py._fitting.procedure import Origin
+from partdsa_py._warn import warn
+from partdsa_py._workers import count_kinds
+
+
+class Failure(NamedTuple):
+    """Why some rows could not be fitted."""
+
+    message: str
+
+
+def generator(seed: int, run: int) -> np.random.Generator:
+    """Give each run its own random numbers, so that no result depends on which worker took it."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(run,)))
+
+
+def refit(origin: Origin, case_weights: Floats, seed: int | None = None) -> Grouping | Failure:
+    """Fit the rows of positive weight, from the censoring weights to the choice of size."""
+    procedure = origin.procedure if seed is None else replace(origin.procedure, seed=seed)
+    # With the size given, folds change nothing, unless the loss cross-fits on them.
+    if isinstance(procedure.select, int) and procedure.loss_options.loss != "doubly_robust":
+        procedure = replace(procedure, cv=None)
+    try:
+        fit = procedure.run(replace(origin.dataset, case_weights=case_weights), origin.sorted_columns)
+    except ValueError as error:
+        return Failure(str(error))
+    return fit.grouping(fit.chosen_size)
+
+
+def report_failures(refits: Sequence[object], what: str) -> list[str]:
+    """Warn of the refits that failed, and give the same sentences for the record. Raise if all did."""
+    kinds = count_kinds([one.message] for one in refits if isinstance(one, Failure))
+    if kinds and all(isinstance(one, Failure) for one in refits):
+        raise ValueError(f"None of the {len(refits):,} {what} could be fitted: {kinds[0][1]}")
+    notes = [
+        f"{count:,} of the {len(refits):,} {what} could not be fitted and were left out, as in: {message}"
+        for count, message in kinds
+    ]
+    for note in notes:
+        warn(note)
+    return notes

@@ -1,0 +1,72 @@
+"""Held-out permutation importance."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from partdsa_py._arrays import Floats, Integers
+from partdsa_py._fitting.fit import Grouping
+from partdsa_py._fitting.procedure import Origin
+from partdsa_py._trust.held_out import HeldOut, fit_without, outer_folds
+from partdsa_py._trust.importance import Importance
+from partdsa_py._trust.refitting import Failure, generator, report_failures
+from partdsa_py._trust.scoring import SCORE_TITLES, skill_name
+from partdsa_py._workers import run_on_workers
+
+_SHUFFLES = 5
+
+
+def held_out_importance(
+    origin: Origin, cv: Any, n_repeats: int, seed: int, n_jobs: int | None, progress: bool | None
+) -> Importance:
+    """Repeat the outer loop, and shuffle each covariate among the rows of each fold."""
+    dataset = origin.dataset
+    generators = [generator(seed, repeat) for repeat in range(n_repeats)]
+    all_folds = [outer_folds(cv, dataset, rng) for rng in generators]
+    n_folds = int(all_folds[0].max()) + 1
+    work = partial(_fit_one, origin, all_folds)
+    refits = run_on_workers(work, np.ndindex(n_repeats, n_folds), n_jobs, progress, "Importance")
+    notes = report_failures(refits, "outer folds")
+    losses = []
+    for repeat, (folds, rng) in enumerate(zip(all_folds, generators, strict=True)):
+        held_out = HeldOut(dataset, folds, refits[repeat * n_folds : (repeat + 1) * n_folds])
+        if held_out.groupings:
+            losses.append(_skill_lost(held_out, rng))
+    score = SCORE_TITLES[skill_name(dataset.outcome)]
+    text = (
+        f"The held-out {score} that is lost when a covariate is shuffled among the held-out rows, over "
+        f"{n_repeats:,} × {n_folds:,} outer folds. The sd is between the repeats: it is not a sampling error."
+    )
+    names = [variable.name for variable in dataset.schema.variables]
+    return Importance(
+        names, np.array(losses), f"Held-out {score} lost by shuffling", " ".join([text, *notes])
+    )
+
+
+def _fit_one(origin: Origin, all_folds: list[Integers], place: tuple[int, ...]) -> Grouping | Failure:
+    repeat, fold = place
+    return fit_without(origin, all_folds[repeat], fold)
+
+
+def _skill_lost(held_out: HeldOut, rng: np.random.Generator) -> Floats:
+    """Give each variable's mean loss over a few shuffles."""
+    name = skill_name(held_out.dataset.outcome)
+    skill = held_out.prediction_scores(held_out.group_of_row)[name]
+    columns_by_fit = [held_out.columns_of(fit) for fit in range(len(held_out.rows))]
+    losses = np.zeros(len(held_out.dataset.columns))
+    for variable in sorted(set().union(*columns_by_fit)):
+        for _ in range(_SHUFFLES):
+            groups = held_out.group_of_row.copy()
+            for fit, (rows, columns) in enumerate(zip(held_out.rows, columns_by_fit, strict=True)):
+                if variable in columns:
+                    donors = _donors(held_out.weights[rows], rng)
+                    groups[rows] = held_out.route(fit, columns | {variable: columns[variable][donors]})
+            losses[variable] += (skill - held_out.prediction_scores(groups)[name]) / _SHUFFLES
+    return losses
+
+
+def _donors(weights: Floats, rng: np.random.Generator) -> Integers:
+    """Shuffle the rows, so that each lends its value as often as its case weight says."""
+    marks = (rng.permutation(len(weights)) + rng.random()) / len(weights)
+    return (weights.cumsum()[:-1] / weights.sum()).searchsorted(marks, side="right")

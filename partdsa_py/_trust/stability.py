@@ -1,0 +1,217 @@
+"""What resamples say about the groups."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Floats
+from partdsa_py._data.messages import nearest
+from partdsa_py._data.variable import Variable
+from partdsa_py._estimates.tables import group_table
+from partdsa_py._report.html import Section
+from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Cuts = dict[int, set[Any]]
+"""For each variable in use, its cuts: numbers, or for a category their names."""
+
+_MOST_CUT_FIGURES = 4
+
+
+class Resampled(NamedTuple):
+    """The sizes and cuts of the resamples that were fitted, and the patients with their case weights."""
+
+    sizes: Counter[int]
+    cuts: list[Cuts]
+    patients: pd.DataFrame
+    weights: Floats
+
+
+class Stability(Displayed):
+    """How the groups change over bootstrap resamples. `Results.stability` makes this.
+
+    Every share is of the resamples that could be fitted.
+
+    Attributes
+    ----------
+    n_resamples : int
+        The number of those resamples.
+    """
+
+    def __init__(
+        self, variables: Sequence[Variable], size: int, cuts: Cuts, resampled: Resampled, notes: Sequence[str]
+    ) -> None:
+        self.n_resamples = len(resampled.cuts)
+        self._variables = variables
+        self._size = size
+        self._reported_cuts = cuts
+        self._resampled = resampled
+        self._notes = notes
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """By covariate, the commonest first: the ``share`` of resamples whose rules use it.
+
+        ``reported`` tells whether the reported rules do. ``cut_25``, ``cut_50`` and ``cut_75`` are the
+        quartiles of a number's cuts.
+        """
+        uses = Counter(position for cuts in self._resampled.cuts for position in cuts)
+        positions = range(len(self._variables))
+        quartiles = np.full((len(positions), 3), np.nan)
+        for position in uses:
+            if self._variables[position].kind == "numeric" and (cuts := self._all_cuts(position)):
+                quartiles[position] = np.quantile(cuts, [0.25, 0.5, 0.75], method="inverted_cdf")
+        columns = {
+            "share": [uses[position] / self.n_resamples for position in positions],
+            "reported": [position in self._reported_cuts for position in positions],
+            **dict(zip(("cut_25", "cut_50", "cut_75"), quartiles.T, strict=True)),
+        }
+        table = pd.DataFrame(
+            columns, pd.Index([variable.name for variable in self._variables], name="variable")
+        )
+        return table.sort_values("share", ascending=False, kind="stable")
+
+    @property
+    def sizes(self) -> pd.Series:
+        """By number of groups, the share of resamples that chose it."""
+        counts = self._resampled.sizes
+        index = pd.RangeIndex(1, max(*counts, self._size) + 1, name="size")
+        return pd.Series([counts[size] / self.n_resamples for size in index], index, name="share")
+
+    @property
+    def patients(self) -> pd.DataFrame:
+        """By row of the data: its reported ``group``, and the share of resamples in which it ``keeps_rank``.
+
+        Where a resample has another number of groups, line the patients up by risk: each of its groups gets
+        the rank that its middle patient has in the reported line. A resample with one group ranks nobody.
+        """
+        return self._resampled.patients.copy()
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """By reported group: its ``label``, its size ``n`` and its patients' mean of ``keeps_rank``."""
+        _, _, patients, weights = self._resampled
+        groups, kept = patients["group"].to_numpy() - 1, patients["keeps_rank"].to_numpy()
+        sizes = np.bincount(groups, weights, self._size).astype(float)
+        return group_table(sizes, {"keeps_rank": np.bincount(groups, weights * kept, self._size) / sizes})
+
+    def cuts(self, variable: str) -> pd.Series:
+        """Tell where the cuts on one covariate fall.
+
+        Parameters
+        ----------
+        variable : str
+            The covariate's name.
+
+        Returns
+        -------
+        pandas.Series
+            By cut, the share of resamples that make it. A category's cut is named by the levels on its two
+            sides, as in "I | II".
+        """
+        counts = sorted(Counter(self._all_cuts(self._position(variable))).items())
+        index = pd.Index([cut for cut, _ in counts], name="cut")
+        return pd.Series([count / self.n_resamples for _, count in counts], index, float, "share")
+
+    def _all_cuts(self, position: int) -> list[Any]:
+        return [cut for cuts in self._resampled.cuts for cut in cuts.get(position, ())]
+
+    def _position(self, name: str) -> int:
+        names = [variable.name for variable in self._variables]
+        if str(name) not in names:
+            raise ValueError(f"There is no covariate {name!r}. {nearest(str(name), names)}")
+        return names.index(str(name))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how often each of the 20 commonest covariates is used.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from partdsa_py._trust.plots import plot_variables
+
+        return plot_variables(self.table.head(MOST_VARIABLES), ax)
+
+    def plot_sizes(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how often each number of groups is chosen.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from partdsa_py._trust.plots import plot_sizes
+
+        return plot_sizes(self.sizes, self._size, ax)
+
+    def plot_cuts(self, variable: str, ax: "Axes | None" = None) -> "Axes":
+        """Draw where the cuts on one covariate fall, with the reported ones marked.
+
+        Parameters
+        ----------
+        variable : str
+            The covariate's name.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from partdsa_py._trust.plots import plot_cuts
+
+        position = self._position(variable)
+        reported = self._reported_cuts.get(position, set())
+        return plot_cuts(self.cuts(variable), self._variables[position], reported, ax)
+
+    def plot_ranks(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how often the patients of each group keep their risk rank.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from partdsa_py._trust.plots import plot_ranks
+
+        return plot_ranks(self._resampled.patients, self._resampled.weights, self._size, ax)
+
+    def _sections(self) -> list[Section]:
+        table = self.table
+        text = (
+            f"The whole procedure was repeated on {self.n_resamples:,} bootstrap resamples. The table has "
+            "the share whose rules use each covariate, and the quartiles of its cuts."
+        )
+        text = " ".join([text + only_the_first(table), *self._notes])
+        sizes = f"The share of resamples that chose each number of groups; {self._size} is reported."
+        ranks = "The share of resamples in which a patient of each reported group has the same risk rank."
+        common = table.index[table["reported"]][:_MOST_CUT_FIGURES]
+        return [
+            Section("Stability of the covariates", text, table.head(MOST_VARIABLES), self.plot),
+            Section("Stability of the size", sizes, self.sizes.to_frame(), self.plot_sizes),
+            Section("Stability of the risk ranks", ranks, self.groups, self.plot_ranks),
+            *(
+                Section(f"Stability of the cuts on {name}", draw=partial(self.plot_cuts, name))
+                for name in common
+            ),
+        ]

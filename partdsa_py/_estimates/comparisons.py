@@ -7,7 +7,7 @@ import numpy as np
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._estimates.cox import fit_cox
 from partdsa_py._estimates.curves import Z_95, Curve, as_rows
-from partdsa_py._estimates.products import weighted_products
+from partdsa_py._estimates.sums import weighted_products
 
 
 def hazard_ratios(curves: Sequence[Curve]) -> Floats:

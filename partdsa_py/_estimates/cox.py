@@ -9,12 +9,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from partdsa_py._arrays import Flags, Floats, Integers
-from partdsa_py._estimates.products import weighted_products
+from partdsa_py._estimates.sums import sum_by, weighted_products
 
 Ties = Literal["breslow", "efron"]
 
-_MAX_ITERATIONS = 30
-_TOLERANCE = 1e-9
+_MAX_ITERATIONS = 50
+_FIRST_REACH = 8.0
+_TOLERANCE = 1e-12
 _SINGULAR = 1e-11
 _SETTLED_STEP = 1e-3
 _MAX_LOG_RISK = 200.0
@@ -48,7 +49,7 @@ def fit_cox(
     A row is at risk at its own `position`, a small whole number that stands for its time, and at all lower
     ones. The ridge acts on the coefficients as they are, so scale the design first.
     """
-    event_weights = np.bincount(position, weights * event)
+    event_weights = sum_by(position, weights * event)
     has_events = event_weights > 0
     hazard = np.zeros(len(has_events))
     n_terms = design.shape[1]
@@ -66,7 +67,7 @@ def fit_cox(
 
     coefficients[free] = point.coefficients / scale[free]
     information[np.ix_(free, free)] = point.information * np.outer(scale[free], scale[free])
-    unsettled[free] = np.abs(step) > _SETTLED_STEP
+    unsettled[free] = ~(np.abs(step) <= _SETTLED_STEP)
     log_risk = np.einsum("ij,j->i", design - centre, coefficients) - point.log_risk_shift
     hazard[has_events] = point.hazard
     return CoxFit(coefficients, information, unsettled, np.exp(np.minimum(log_risk, _MAX_LOG_RISK)), hazard)
@@ -110,7 +111,7 @@ class _Likelihood:
         shift = log_risk.max()
         log_risk -= shift
         risk = np.exp(log_risk) * self.weights
-        at_risk = self._set_sums(risk)[::-1].cumsum()[::-1]
+        at_risk = sum_by(self.last_set, risk)[::-1].cumsum()[::-1]
         means = self._term_sums(terms, risk)[:, ::-1].cumsum(axis=1)[:, ::-1] / at_risk
         value = (self.event_weights * log_risk).sum() - (self.totals * np.log(at_risk)).sum()
 
@@ -122,11 +123,11 @@ class _Likelihood:
             sets, counts, gone = self.efron
             tied_risk = risk * self.event
             tied_means = self._term_sums(terms, tied_risk) / at_risk
-            remaining = 1.0 - gone * (self._set_sums(tied_risk) / at_risk)[sets]
+            remaining = 1.0 - gone * (sum_by(self.last_set, tied_risk) / at_risk)[sets]
             value -= (counts * np.log(remaining)).sum()
-            hazard, missed = (np.bincount(sets, counts * gone**k / remaining) / at_risk for k in range(2))
+            hazard, missed = (sum_by(sets, counts * gone**k / remaining) / at_risk for k in range(2))
             expected = risk * hazard.cumsum()[self.last_set] - tied_risk * missed[self.last_set]
-            plain, mixed, tied = (np.bincount(sets, counts * gone**k / remaining**2) for k in range(3))
+            plain, mixed, tied = (sum_by(sets, counts * gone**k / remaining**2) for k in range(3))
             cross = weighted_products(means, mixed, tied_means)
             squared_means = weighted_products(means, plain, means) + weighted_products(
                 tied_means, tied, tied_means
@@ -142,13 +143,10 @@ class _Likelihood:
             shift,
         )
 
-    def _set_sums(self, values: Floats) -> Floats:
-        return np.bincount(self.last_set, values).astype(float, copy=False)
-
     def _term_sums(self, terms: Floats, risk: Floats) -> Floats:
         sums = np.empty((len(terms), len(self.totals)))
         for j, term in enumerate(terms):
-            sums[j] = self._set_sums(term * risk)
+            sums[j] = sum_by(self.last_set, term * risk)
         return sums
 
 
@@ -166,7 +164,7 @@ def _efron_terms(totals: Floats) -> tuple[Integers, Floats, Floats]:
 
 
 def _maximise(likelihood: _Likelihood, terms: Floats, ridge: Floats) -> tuple[Flags, _Point, Floats]:
-    """Climb from 0, halving a step that overshoots. Gives the free terms, the top, and the step left."""
+    """Climb from 0, moving no log risk beyond a reach. Gives the free terms, the top and the step left."""
     point = likelihood.at(np.zeros(len(terms)), terms, ridge)
     free = ridge > 0
     if not free.all():
@@ -174,19 +172,27 @@ def _maximise(likelihood: _Likelihood, terms: Floats, ridge: Floats) -> tuple[Fl
     if not free.all():
         terms, ridge = terms[free], ridge[free]
         point = likelihood.at(np.zeros(len(terms)), terms, ridge)
-    step = _newton_step(point)
+    step, reach = _newton_step(point), _FIRST_REACH
     for _ in range(_MAX_ITERATIONS):
+        # A full step can throw a small, extreme group far out, where the likelihood is too flat to return.
+        change = np.abs(np.einsum("j,ji->i", step, terms)).max()
+        if not np.isfinite(change):
+            break
+        is_full = change <= reach
+        taken = step if is_full else step * (reach / change)
         # A coefficient on its way to infinity can empty a risk set; that trial is then refused.
         with np.errstate(all="ignore"):
-            trial = likelihood.at(point.coefficients + step, terms, ridge)
+            trial = likelihood.at(point.coefficients + taken, terms, ridge)
         gain, slack = trial.value - point.value, _TOLERANCE * abs(point.value)
         if not (gain >= -slack and np.isfinite(trial.information).all()):
-            step = step / 2
+            reach = min(reach, change) / 2
             continue
         point, step = trial, _newton_step(trial)
-        if gain <= slack:
-            return free, point, step
-    return free, point, _newton_step(point)
+        if not is_full:
+            reach *= 2
+        elif gain <= slack:
+            break
+    return free, point, step
 
 
 def _newton_step(point: _Point) -> Floats:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.outcomes import SurvivalOutcome
+from partdsa_py._estimates.sums import sum_by
 
 Z_95 = 1.959963984540054
 
@@ -40,8 +41,8 @@ class Curve:
         """Tabulate an outcome, whose times may be sorted already."""
         _, times, position = outcome.timeline
         event_weights = weights * outcome.event
-        events = np.bincount(position, event_weights, len(times)).astype(float, copy=False)
-        censored = np.bincount(position, weights - event_weights, len(times)).astype(float, copy=False)
+        events = sum_by(position, event_weights, len(times))
+        censored = sum_by(position, weights - event_weights, len(times))
         if weights.all():
             return cls(times, events, censored)
         occupied = events + censored > 0
@@ -59,7 +60,7 @@ class Curve:
 
     @cached_property
     def uncensored(self) -> Floats:
-        """G, the chance of being uncensored just before each time. Tied events leave before the censorings."""
+        """G, the chance of being uncensored just before each time. Tied events leave first."""
         later = self.at_risk[1:]
         shares = np.ones(len(self.time))
         np.divide(later, later + self.censored[:-1], out=shares[1:])
@@ -123,7 +124,7 @@ class Curve:
         return self.uncensored.take(self.time.searchsorted(times), mode="clip")
 
     def snapped(self, times: Floats) -> Floats:
-        """Move computed times onto follow-up times that only rounding, and so the unit, sets apart from them."""
+        """Move computed times onto follow-up times that differ only by rounding, which varies by unit."""
         nearest = self.time.take(self.time.searchsorted(times * (1 - _SAME_TIME)), mode="clip")
         return np.where(np.abs(nearest - times) <= _SAME_TIME * times, nearest, times)
 

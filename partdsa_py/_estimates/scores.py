@@ -7,6 +7,7 @@ from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, Sur
 from partdsa_py._estimates.curves import Curve
 from partdsa_py._estimates.groups import ClassEstimates, Estimates, NumericEstimates, SurvivalEstimates
 from partdsa_py._estimates.quantiles import quantiles
+from partdsa_py._estimates.sums import sum_by
 
 _N_SKILL_TIMES = 30
 
@@ -14,7 +15,7 @@ _N_SKILL_TIMES = 30
 def group_scores(
     trained: Estimates, outcome: Outcome, weights: Floats, group_of_row: Integers
 ) -> dict[str, float]:
-    """Score groups that are in risk order, labelled from 0. Skill is against all training rows as one group."""
+    """Score groups labelled from 0 in risk order. Skill is against the training rows as one group."""
     if isinstance(trained, SurvivalEstimates):
         assert isinstance(outcome, SurvivalOutcome)
         brier = BrierScore(outcome, weights)
@@ -97,7 +98,7 @@ class BrierScore:
         self._uncensored = marginal.uncensored_at(self.times)
 
     def score(self, survival: Floats, group_of_row: Integers | None = None) -> float:
-        """Score survival at `times`: one curve for all, rows × times, or groups × times with `group_of_row`."""
+        """Score survival at `times`: one curve, rows × times, or groups × times with `group_of_row`."""
         if survival.ndim == 1:
             survival, group_of_row = survival[None], np.zeros(len(self._shares), dtype=np.intp)
         elif group_of_row is None:
@@ -105,7 +106,7 @@ class BrierScore:
         width = len(self.times) + 1
         cells = group_of_row.astype(np.intp) * width + self._n_outlived
         leaving, dying = (
-            np.bincount(cells, shares, len(survival) * width).reshape(-1, width)
+            sum_by(cells, shares, len(survival) * width).reshape(-1, width)
             for shares in (self._shares, self._event_shares)
         )
         alive = leaving[:, :0:-1].cumsum(axis=1)[:, ::-1] / self._uncensored

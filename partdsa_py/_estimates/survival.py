@@ -52,7 +52,7 @@ class SurvivalEstimates:
         return np.lexsort((self._shares_lost(last_time), lost))
 
     def _shares_lost(self, limit: float) -> list[float]:
-        """Give the share of the time to `limit` that each group loses, rounded so that no unit breaks a tie."""
+        """Give the share of `limit` that each group loses, rounded so that no unit breaks a tie."""
         return [round(1 - curve.restricted_mean(limit) / (limit or 1.0), 12) for curve in self.curves]
 
     def reordered(self, order: Integers) -> Self:

@@ -11,6 +11,7 @@ from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome
 from partdsa_py._estimates.curves import ROUNDING, Z_95, rows_by_group
 from partdsa_py._estimates.quantiles import quantiles
 from partdsa_py._estimates.saved import entry, read_amounts, read_numbers, require, to_json
+from partdsa_py._estimates.sums import sum_by
 from partdsa_py._estimates.tables import group_table, with_interval
 
 Statistic = Literal["mean", "median"]
@@ -103,7 +104,7 @@ class NumericEstimates:
         require(len(sizes), "sizes", "a number per group")
         arrays = {name: read_numbers(saved, name, (len(sizes), *s), gaps=True) for name, s in _SHAPES.items()}
         for name in ("means", "quantiles"):
-            require((np.isnan(arrays[name]).T == (sizes == 0)).all(), name, "given for the groups with rows")
+            require(((sizes == 0) == np.isnan(arrays[name]).T).all(), name, "given for the groups with rows")
         require(not (arrays["deviations"] < 0).any(), "deviations", "0 or more")
         for name in ("quantiles", "median_intervals"):
             require(not (arrays[name][:, 1:] < arrays[name][:, :-1]).any(), name, "ascending")
@@ -122,7 +123,7 @@ class ClassEstimates:
         """Count the classes in every group."""
         n_classes = len(outcome.classes)
         cells = group_of_row.astype(np.intp) * n_classes + outcome.codes
-        counts = np.bincount(cells, weights, n_groups * n_classes).astype(float, copy=False)
+        counts = sum_by(cells, weights, n_groups * n_classes)
         return cls(outcome.classes, counts.reshape(n_groups, n_classes))
 
     @property

@@ -4,6 +4,7 @@ import numpy as np
 
 from partdsa_py._arrays import Floats
 from partdsa_py._estimates.curves import ROUNDING
+from partdsa_py._estimates.sums import sum_by
 from partdsa_py._losses.loss import in_every_column
 from partdsa_py._search.response import Response
 
@@ -16,7 +17,7 @@ def absolute_response(values: Floats, weights: Floats) -> tuple[Response, list[f
     distinct, position = np.unique(values[weighted], return_inverse=True)
     tops, centres, qualifier = distinct, distinct, ""
     if len(distinct) > _MAX_VALUES:
-        tops, centres = _quantile_bins(distinct, np.bincount(position, weights[weighted]).astype(float))
+        tops, centres = _quantile_bins(distinct, sum_by(position, weights[weighted]))
         qualifier = f", in {len(tops)} quantile bins"
     # A constant outcome still needs a column; nobody is above its threshold.
     thresholds, widths = (tops[:-1], np.diff(centres)) if len(tops) > 1 else (tops, np.ones(1))

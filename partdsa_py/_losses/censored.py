@@ -96,7 +96,8 @@ def _log_times(values: Floats, outcome: SurvivalOutcome, dataset: Dataset) -> Fl
     labels = dataset.index[(outcome.time == 0) & (dataset.case_weights > 0)]
     if len(labels):
         raise ValueError(
-            f'The time is 0, which has no log, in {name_rows(labels)}. Pass scale="time", or use loss="brier".'
+            f"The time is 0, which has no log, in {name_rows(labels)}. "
+            'Pass scale="time", or use loss="brier".'
         )
     return np.log(np.where(values > 0, values, values.max()))
 

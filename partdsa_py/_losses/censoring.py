@@ -76,8 +76,8 @@ class CoxCensoring(Censoring):
             self.description += " (did not converge)"
             terms = listing(compress(design.names, fit.unsettled))
             warn(
-                f"The Cox censoring model did not converge: the coefficient of {terms} may be infinite, as when "
-                "nobody in a category is censored. The weights are those of the last iteration. "
+                f"The Cox censoring model did not converge: the coefficient of {terms} may be infinite, "
+                "as when nobody in a category is censored. The weights are those of the last iteration. "
                 "Simplify the model, or use censoring='km'."
             )
 
@@ -93,7 +93,7 @@ class CoxCensoring(Censoring):
         """Give every row's weights, warning of those at the floor."""
         weights = self.weights(times)
         at_floor = weights == 1 / _COX_FLOOR
-        n_rows = np.count_nonzero(case_weights[at_floor.any(axis=1)]) if at_floor.any() else 0
+        n_rows = int(np.count_nonzero(case_weights[at_floor.any(axis=1)])) if at_floor.any() else 0
         if n_rows:
             warn(
                 f"The Cox censoring model gives {count_rows(n_rows)} a chance below {_COX_FLOOR} of "

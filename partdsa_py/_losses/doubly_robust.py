@@ -15,6 +15,7 @@ import numpy as np
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._estimates.curves import ROUNDING, Curve
+from partdsa_py._estimates.sums import sum_by
 from partdsa_py._losses.censoring import Censoring
 from partdsa_py._losses.loss import in_every_column
 from partdsa_py._losses.outcome_model import OutcomeModel, fit_outcome_model
@@ -92,5 +93,5 @@ def _mean_hazards(model: OutcomeModel, marginal: Curve, edges: Floats) -> Floats
     within = (marginal.censored > 0) & (marginal.time < edges[-1])
     times, weights = marginal.time[within], marginal.censored[within]
     span = edges.searchsorted(times, side="right") - 1
-    shares = weights / np.bincount(span, weights)[span]
-    return np.array([np.bincount(span, shares * hazard, len(edges) - 1) for hazard in model.hazard_at(times)])
+    shares = weights / sum_by(span, weights)[span]
+    return np.array([sum_by(span, shares * hazard, len(edges) - 1) for hazard in model.hazard_at(times)])

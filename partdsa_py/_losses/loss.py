@@ -44,7 +44,7 @@ class Loss:
         return np.broadcast_to(self.row_weights, (len(self.case_weights), len(self.column_names)))
 
     def response(self, folds: Integers | None = None) -> Response:
-        """Give the response. Only the doubly robust loss looks at the folds, to cross-fit its outcome model."""
+        """Give the response. Only the doubly robust loss looks at the folds, for cross-fitting."""
         return self.source if isinstance(self.source, Response) else self.source(folds)
 
     def effective_size(self, rows: Flags | None = None) -> float:

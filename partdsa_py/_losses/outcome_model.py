@@ -8,6 +8,7 @@ from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._estimates.cox import fit_cox
+from partdsa_py._estimates.sums import sum_by
 
 _MAX_DUMMIES = 30
 
@@ -34,7 +35,7 @@ def fit_outcome_model(dataset: Dataset, outcome: SurvivalOutcome, folds: Integer
     ridge = float(design.shape[1])
     design = _narrowed(design, weights)
     _, times, position = outcome.timeline
-    places = np.bincount(position, outcome.event).nonzero()[0]
+    places = np.bincount(position[outcome.event]).nonzero()[0]
     fit_of_row = (
         np.zeros(len(weights), np.intp) if folds is None else np.unique(folds, return_inverse=True)[1]
     )
@@ -50,7 +51,7 @@ def fit_outcome_model(dataset: Dataset, outcome: SurvivalOutcome, folds: Integer
 
 
 def _standard_design(dataset: Dataset) -> Floats:
-    """Code the covariates as rows × terms of mean 0 and variance 1. A missing value is the mean, and a flag."""
+    """Code the covariates as rows × standardised terms. A missing value is the mean, and a flag."""
     weights = dataset.case_weights
     terms = []
     for variable, column in zip(dataset.schema.variables, dataset.columns, strict=True):
@@ -68,7 +69,7 @@ def _standard_design(dataset: Dataset) -> Floats:
 def _dummies(codes: Floats, weights: Floats) -> list[Floats]:
     """Flag the commonest levels. With a ridge none need be left out as a reference."""
     weighted = weights > 0
-    sizes = np.bincount(codes[weighted].astype(np.intp), weights[weighted])
+    sizes = sum_by(codes[weighted].astype(np.intp), weights[weighted])
     commonest = np.argsort(-(sizes / sizes.sum()).round(12), kind="stable")[:_MAX_DUMMIES]
     return [(codes == level).astype(float) for level in commonest]
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from partdsa_py._arrays import Floats
 from partdsa_py._estimates.curves import ROUNDING, Curve
+from partdsa_py._estimates.sums import sum_by
 from partdsa_py._limits import MAX_BRIER_TIMES
 from partdsa_py._losses.options import LossOptions, check_numbers, check_word
 
@@ -51,8 +52,8 @@ def choose_times(options: LossOptions, marginal: Curve) -> BrierTimes:
         times = _km_times(marginal, end) if rule == "km" else marginal.snapped(end * _SHARES_OF_HORIZON[rule])
         if times[-1] > marginal.last_time:
             raise ValueError(
-                f"With horizon={horizon:g}, times={rule!r} runs to {times[-1]:g}, but nobody is followed that "
-                f"long: the last follow-up is at {marginal.last_time:g}. Choose an earlier horizon."
+                f"With horizon={horizon:g}, times={rule!r} runs to {times[-1]:g}, but nobody is followed "
+                f"that long: the last follow-up is at {marginal.last_time:g}. Choose an earlier horizon."
             )
         if rule == "integrated" and not (
             isinstance(options.time_weights, str) and options.time_weights == "equal"
@@ -110,5 +111,5 @@ def _time_weights(option: Any, times: Floats, distinct: Floats) -> Floats:
             raise ValueError(
                 f"time_weights must be {expected}. There are {len(times)} times, but it is {option!r}."
             )
-        weights = np.bincount(distinct.searchsorted(times), listed / listed.max()).astype(float)
+        weights = sum_by(distinct.searchsorted(times), listed / listed.max())
     return weights / weights.sum()

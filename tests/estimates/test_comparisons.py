@@ -8,7 +8,7 @@ from statsmodels.duration.survfunc import survdiff
 from partdsa_py._estimates import cox
 from partdsa_py._estimates.comparisons import hazard_ratios, logrank_p
 from partdsa_py._estimates.curves import Curve, group_curves
-from partdsa_py._estimates.products import weighted_products
+from partdsa_py._estimates.sums import weighted_products
 from tests.support.cohorts import cohort
 
 
@@ -110,3 +110,13 @@ def test_tiled_products_equal_the_whole_product(shape):
     left, right = np.random.default_rng(0).random((2, *shape))
     weights = np.arange(float(shape[1]))
     assert_allclose(weighted_products(left, weights, right), (left * weights) @ right.T)
+
+
+@pytest.mark.parametrize(("n", "ratio"), [(300, 3000), (30_000, 30_000)])
+def test_a_small_group_with_an_extreme_ratio_is_found(n, ratio):
+    group = np.repeat([1, 2, 0], [15, 15, n - 30])
+    time = np.random.default_rng(0).exponential(np.array([1, 1 / ratio, ratio**-0.5])[group])
+    ratios = hazard_ratios([life_table(time[group == g]) for g in range(3)])[:, 0]
+    risks = (np.eye(3)[group] * ratios)[time.argsort()[::-1]].cumsum(axis=0)
+    expected_events = (risks / risks.sum(axis=1, keepdims=True)).sum(axis=0)
+    assert_allclose(expected_events, np.bincount(group), rtol=1e-6)

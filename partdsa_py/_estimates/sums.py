@@ -1,14 +1,19 @@
-"""Sums of outer products on one thread."""
+"""Weighted sums."""
 
 from itertools import product
 
 import numpy as np
 
-from partdsa_py._arrays import Floats
+from partdsa_py._arrays import Floats, Integers
 
 _TERMS_AT_ONCE = 64
 _ROWS_AT_ONCE = 4096
 _WORK_AT_ONCE = 2**18
+
+
+def sum_by(index: Integers, values: Floats, length: int = 0) -> Floats:
+    """Add up the values at each index, as floats even if there are none."""
+    return np.bincount(index, values, length).astype(float, copy=False)
 
 
 def weighted_products(left: Floats, weights: Floats, right: Floats) -> Floats:

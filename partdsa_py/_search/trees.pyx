@@ -1,11 +1,13 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The search with additions only, which grows a tree."""
 
+from libc.math cimport isnan
+
 from .costs cimport scaled_cost
 from .cuts cimport find_cuts
 from .resources cimport allocate
 from .rows cimport members_of, prepare_sides, split_rows
-from .state cimport TRAINING, Box, Row, Search, Sum
+from .state cimport HELD_OUT, LEFT, RIGHT, TRAINING, UNDECIDED, Box, Row, Search, Sum
 
 
 cdef double _risk_of(const Search* s, const Box* box) noexcept nogil:
@@ -21,6 +23,28 @@ cdef double _risk_of(const Search* s, const Box* box) noexcept nogil:
             row = s.row_sums[<Py_ssize_t>rows[i] * s.n_columns + k]
             risk -= scaled_cost(s, k, row.w, row.wy)
     return max(risk, 0)
+
+
+cdef void _treat_absent_levels(Search* s, Box* box) noexcept nogil:
+    """Do as rpart, without surrogates, does with a level that carries no weight in the box.
+
+    Its training rows go no further, so they count towards no min_split below. In a fold, its held-out rows
+    go to the side with the higher mean. Otherwise it follows the larger side, as in every prediction.
+    """
+    cdef Row* rows = members_of(s, box, TRAINING)
+    cdef const double* values = s.variables[box.cut.variable].values
+    cdef Sum left = box.cut.left[0], whole = box.sums[<int>TRAINING][0]
+    cdef Py_ssize_t i, n_kept = 0
+    cdef int level
+    for i in range(box.members[<int>TRAINING].count):
+        if isnan(values[rows[i]]) or box.cut.level_sides[<int>values[rows[i]]] != UNDECIDED:
+            rows[n_kept] = rows[i]
+            n_kept += 1
+    box.members[<int>TRAINING].count = n_kept
+    if s.n_members[<int>HELD_OUT] > 0:
+        for level in range(s.variables[box.cut.variable].n_levels):
+            if box.cut.level_sides[level] == UNDECIDED:
+                box.cut.level_sides[level] = LEFT if left.wy / left.w > whole.wy / whole.w else RIGHT
 
 
 cdef int grow(Search* s, Box* root, double min_risk_share, int max_depth, Node** grown) except -1 nogil:
@@ -40,6 +64,8 @@ cdef int grow(Search* s, Box* root, double min_risk_share, int max_depth, Node**
         find_cuts(s, &box, 1)
         if box.cut.variable < 0:
             continue
+        if box.cut.level_sides != NULL:
+            _treat_absent_levels(s, box)
         prepare_sides(s, box)
         split_rows(s, box)
         for side in range(2):

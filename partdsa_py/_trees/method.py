@@ -74,6 +74,6 @@ class Pruning:
 
 
 def _typical(prices: Floats) -> Floats:
-    """Give the geometric middle of the prices at which each tree is best."""
+    """Give the geometric middle of the prices at which each tree is best; for the root, rpart's stand-in."""
     roots = np.sqrt(prices)
-    return np.concatenate(([10 * prices[0]], roots[1:] * roots[:-1]))
+    return np.concatenate(([10 * prices[0] or np.finfo(float).max], roots[1:] * roots[:-1]))

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._estimates.cholesky import cholesky, solve
 from partdsa_py._estimates.sums import sum_by, weighted_products
 
 Ties = Literal["breslow", "efron"]
@@ -168,11 +169,11 @@ def _maximise(likelihood: _Likelihood, terms: Floats, ridge: Floats) -> tuple[Fl
     point = likelihood.at(np.zeros(len(terms)), terms, ridge)
     free = ridge > 0
     if not free.all():
-        free = _independent(point.information, _SINGULAR * likelihood.totals.sum())
+        free = cholesky(point.information, _SINGULAR * likelihood.totals.sum()).diagonal() > 0
     if not free.all():
         terms, ridge = terms[free], ridge[free]
         point = likelihood.at(np.zeros(len(terms)), terms, ridge)
-    step, reach = _newton_step(point), _FIRST_REACH
+    step, reach = solve(point.information, point.gradient), _FIRST_REACH
     for _ in range(_MAX_ITERATIONS):
         # A full step can throw a small, extreme group far out, where the likelihood is too flat to return.
         change = np.abs(np.einsum("j,ji->i", step, terms)).max()
@@ -187,27 +188,9 @@ def _maximise(likelihood: _Likelihood, terms: Floats, ridge: Floats) -> tuple[Fl
         if not (gain >= -slack and np.isfinite(trial.information).all()):
             reach = min(reach, change) / 2
             continue
-        point, step = trial, _newton_step(trial)
+        point, step = trial, solve(trial.information, trial.gradient)
         if not is_full:
             reach *= 2
         elif gain <= slack:
             break
     return free, point, step
-
-
-def _newton_step(point: _Point) -> Floats:
-    try:
-        return np.linalg.solve(point.information, point.gradient).astype(float, copy=False)
-    except np.linalg.LinAlgError:
-        return np.full(len(point.gradient), np.inf)
-
-
-def _independent(information: Floats, least: float) -> Flags:
-    """Find, by elimination, the terms that carry information beyond the terms before them."""
-    rest = information.copy()
-    free = np.zeros(len(rest), dtype=bool)
-    for j in range(len(rest)):
-        if rest[j, j] > least:
-            free[j] = True
-            rest[j:, j:] -= np.outer(rest[j:, j], rest[j, j:] / rest[j, j])
-    return free

@@ -17,7 +17,7 @@ def to_json(values: Floats) -> Any:
 def require(holds: Any, name: str, expected: str) -> None:
     """Refuse a damaged entry."""
     if not holds:
-        raise ValueError(f"The saved model is damaged: '{name}' must be {expected}.")
+        raise ValueError(f"The saved entry '{name}' must be {expected}.")
 
 
 def entry(saved: Any, name: str) -> Any:

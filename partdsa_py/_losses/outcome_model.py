@@ -7,10 +7,12 @@ import numpy as np
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.outcomes import SurvivalOutcome
+from partdsa_py._estimates.cholesky import cholesky
 from partdsa_py._estimates.cox import fit_cox
-from partdsa_py._estimates.sums import sum_by
+from partdsa_py._estimates.sums import sum_by, weighted_products
 
 _MAX_DUMMIES = 30
+_NEGLIGIBLE = 1e-10
 
 
 class OutcomeModel(NamedTuple):
@@ -91,5 +93,8 @@ def _narrowed(design: Floats, weights: Floats) -> Floats:
     """Rotate a design with more terms than rows into as many terms as rows. A ridge fit is unchanged."""
     if design.shape[1] <= np.count_nonzero(weights):
         return design
-    weighted = design[weights > 0]
-    return (np.linalg.qr(weighted.T)[0].T @ design.T).T
+    rows = design[weights > 0]
+    products = weighted_products(rows, np.ones(design.shape[1]), rows)
+    narrowed = np.zeros((len(design), len(rows)))
+    narrowed[weights > 0] = cholesky(products, _NEGLIGIBLE * design.shape[1])
+    return narrowed

@@ -137,7 +137,7 @@ def test_damage_anywhere_is_refused(loss, damage):
         holder[key] = damage
         if damage == "remove":
             del holder[key]
-        with pytest.raises(ValueError, match="damaged"):
+        with pytest.raises(ValueError, match="saved entry"):
             estimates_from_dict(saved)
 
 
@@ -148,5 +148,5 @@ def test_damage_anywhere_is_refused(loss, damage):
 def test_an_impossible_life_table_is_refused(change):
     curve = {"time": [1, 2], "events": [1, 1], "censored": [0, 0]}
     assert estimates_from_dict({"kind": "survival", "limit": 2, "curves": [curve]}).predictions() == [1.5]
-    with pytest.raises(ValueError, match=f"damaged: '{next(iter(change))}'"):
+    with pytest.raises(ValueError, match=f"saved entry '{next(iter(change))}'"):
         estimates_from_dict({"kind": "survival", "limit": 2, "curves": [curve | change]})

@@ -13,7 +13,7 @@ CLASSES = f"response ~ {COVARIATES}"
 
 
 def trial(seed=0, n=200, effect=2.0):
-    """Patients over 60 fare worse, and so, by less, do those of stage III. The site and noise mean nothing."""
+    """Patients over 60 fare worse, and so, by less, do those of stage III. The rest is noise."""
     rng = np.random.default_rng(seed)
     age, stage = rng.uniform(30, 90, n), rng.integers(3, size=n)
     risk = effect * ((age > 60) + 0.6 * (stage == 2))

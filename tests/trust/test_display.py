@@ -1,0 +1,79 @@
+import re
+
+import pytest
+from matplotlib.figure import Figure
+
+from partdsa_py import PartDSA
+from tests.support.trials import CLASSES, NUMERIC, fitted, trial
+
+DATA = trial()
+
+
+def axes():
+    return Figure().subplots()
+
+
+def tools(results):
+    return [
+        results.cross_validate(cv=3, n_permutations=3),
+        results.stability(n_resamples=10),
+        results.importance(cv=3, n_repeats=2),
+    ]
+
+
+def test_the_figures_show_the_tables():
+    _, stability, importance = tools(fitted(DATA))
+    for result, column in ((stability, "share"), (importance, "importance")):
+        ax = axes()
+        assert result.plot(ax) is ax
+        assert [bar.get_width() for bar in ax.patches] == list(result.table[column])
+        assert [label.get_text() for label in ax.get_yticklabels()] == list(result.table.index)
+    assert [bar.get_height() for bar in stability.plot_sizes(axes()).patches] == list(stability.sizes)
+    heights = [bar.get_height() for bar in stability.plot_cuts("age", axes()).patches]
+    assert sum(heights) == pytest.approx(stability.cuts("age").sum())
+    for line, mean in zip(stability.plot_ranks(axes()).lines, stability.groups["keeps_rank"], strict=True):
+        x, y = line.get_data()
+        assert (x[1:] - x[:-1]) @ y[1:] == pytest.approx(mean)
+
+
+@pytest.mark.parametrize("formula", [NUMERIC, CLASSES, "Surv(time, status) ~ age"])
+def test_figures_without_any_ranked_row_can_be_drawn(formula):
+    validation, stability, importance = tools(fitted(DATA, formula, min_split=190, cv=None, select=2))
+    assert stability.sizes[1] == 1
+    for draw in (validation.plot, stability.plot, importance.plot, lambda ax: stability.plot_cuts("age", ax)):
+        ax = draw(axes())
+        ax.figure.draw_without_rendering()
+        assert ax.get_xlabel()
+
+
+def test_the_report_holds_the_results_as_text_and_no_patient(tmp_path):
+    data = DATA.rename(columns={"age": "<b>$x^$"})
+    results = fitted(data, "Surv(time, status) ~ `<b>$x^$` + noise", max_groups=2)
+    parts = [*tools(results), results.evaluate(data)]
+    results.to_html(tmp_path / "report.html", include=parts)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    for title in (
+        "Held-out scores",
+        "Stability of the cuts on &lt;b&gt;$x^$",
+        "Importance",
+        "on independent data",
+    ):
+        assert re.search(f"<h2>.*{re.escape(title)}</h2>", page)
+    assert "p = 0.25" in page
+    assert "<b>$x" not in page
+    assert not any(f"{age:.6f}"[:-1] in page for age in DATA["age"])
+    assert not re.search(r">p1\d\d<", page)
+
+
+def test_the_report_refuses_anything_else(tmp_path):
+    results = fitted(DATA)
+    with pytest.raises(TypeError, match=r"what cross_validate\(\).* not a method"):
+        results.to_html(tmp_path / "report.html", include=[results.stability])
+    assert not (tmp_path / "report.html").exists()
+
+
+def test_many_covariates_are_cut_short_in_print_only():
+    wide = DATA[["age"]].assign(**{f"gene{i}": DATA["noise"] * i for i in range(1, 30)})
+    for result in tools(PartDSA(DATA["score"], wide).fit(cv=3, max_groups=2))[1:]:
+        assert len(result.table) == 30
+        assert "The first 20 of 30 are shown." in " ".join(repr(result).split())

@@ -1,0 +1,152 @@
+"""Measure the tests' false positives, the honest intervals' coverage, and what the importances find.
+
+Run ``python -m validation.trust [--replicates N]``.
+"""
+
+import argparse
+import platform
+import time
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pandas as pd
+
+from partdsa_py import PartDSA, Results
+from partdsa_py._tasks import available_cores
+from partdsa_py._workers import run_on_workers
+from validation.design import COVARIATES, mean_survival, simulate
+
+SEED = 7001
+N_ROWS = 250
+PERCENT_CENSORED = 30
+LEVEL = 0.05
+N_PERMUTATIONS = 39  # the test is then exact at 5%
+N_POPULATION = 100_000
+SIGNALS = ("high", "low", "none")
+OUTPUT = Path(__file__).parent / "results" / "trust.md"
+
+Measures = dict[tuple[str, ...], bool]
+
+
+def draw_model(rng: np.random.Generator, signal: str) -> PartDSA:
+    """Draw a sample of the paper's design, with independent censoring."""
+    frame = simulate(rng, N_ROWS, signal, "independent", PERCENT_CENSORED)
+    return PartDSA.from_formula("Surv(time, status) ~ .", frame)
+
+
+def fit_both_ways(model: PartDSA, signal: str, seed: int) -> dict[str, Results]:
+    """Fit with the defaults, on all rows and honestly. Without signal, force two groups."""
+    select: str | int = 2 if signal == "none" else "first_min"
+    shares = {"naive": None, "honest": 0.5}
+    return {way: model.fit(honest=share, select=select, seed=seed, n_jobs=1) for way, share in shares.items()}
+
+
+@cache
+def population() -> pd.DataFrame:
+    """Draw enough covariates to stand for all patients."""
+    return simulate(np.random.default_rng(SEED), N_POPULATION)[COVARIATES].astype(float)
+
+
+def true_median(means: np.ndarray) -> float:
+    """Give the median survival of a mixture of patients with exponential times of these means."""
+    from scipy.optimize import brentq
+
+    distinct, counts = np.unique(means, return_counts=True)
+    return float(brentq(lambda t: counts @ np.exp(-t / distinct) / len(means) - 0.5, 0, distinct[-1]))
+
+
+def covers_median(results: Results, group: int, signal: str) -> bool:
+    """Tell whether a group's interval holds the median of all patients whom its rule admits."""
+    is_admitted = results.predict_group(population()).to_numpy() == group
+    median = true_median(mean_survival(population(), signal)[is_admitted])
+    lower, upper = results.groups.loc[group, ["median_lower", "median_upper"]]
+    return bool(lower <= median <= upper)
+
+
+def run_replicate(replicate: int) -> Measures:
+    """Measure everything on one sample of each signal."""
+    rng = np.random.default_rng([SEED, replicate + 1])
+    measures: Measures = {}
+    fits = {signal: fit_both_ways(draw_model(rng, signal), signal, replicate) for signal in SIGNALS}
+    for signal, ways in fits.items():
+        for way, results in ways.items():
+            for name, group in (("lowest", 1), ("highest", results.n_groups)):
+                measures["covers", signal, way, name] = covers_median(results, group, signal)
+    for way, results in fits["none"].items():
+        measures["rejects", way] = results.logrank_p <= LEVEL
+    outer = fits["none"]["naive"].cross_validate(n_permutations=N_PERMUTATIONS, seed=replicate, n_jobs=1)
+    measures["rejects", "permutation"] = outer.permutation_p <= LEVEL
+    importance = fits["high"]["naive"].importance(seed=replicate, n_jobs=1).table["importance"]
+    noise = importance.drop(["W1", "W2"]).max()
+    measures["leads", "W1"] = importance["W1"] > noise
+    measures["leads", "W1 and W2"] = importance[["W1", "W2"]].min() > noise
+    return measures
+
+
+def markdown_table(header: list[str], rows: Iterable[list[str]]) -> str:
+    """Lay out rows of text."""
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def write_up(replicates: list[Measures], seconds: float) -> str:
+    """Give each share with its Monte Carlo standard error."""
+
+    def share(*key: str) -> str:
+        mean = np.mean([measures[key] for measures in replicates])
+        return f"{mean:.1%} ± {np.sqrt(mean * (1 - mean) / len(replicates)):.1%}"
+
+    tests = [
+        ["Naive log-rank", share("rejects", "naive"), ""],
+        ["Honest log-rank, `honest=0.5`", share("rejects", "honest"), "at most 7%"],
+        [f"Permutation, {N_PERMUTATIONS} permutations", share("rejects", "permutation"), "at most 7%"],
+    ]
+    coverage = [
+        [signal, group, share("covers", signal, "honest", group), share("covers", signal, "naive", group)]
+        for signal in SIGNALS
+        for group in ("lowest", "highest")
+    ]
+    leads = [["W1", share("leads", "W1"), ""], ["W1 and W2", share("leads", "W1 and W2"), "at least 95%"]]
+    parts = [
+        "# How far to trust the groups",
+        f"`python -m validation.trust --replicates {len(replicates)}` took {seconds:.0f} s on "
+        f"{available_cores()} {platform.machine()} cores. Each replicate has {N_ROWS} rows of the paper's "
+        f"design with {PERCENT_CENSORED}% independent censoring, fitted with the defaults. Each share has "
+        "its Monte Carlo standard error.",
+        "## False positives",
+        "There is no signal, and two groups are forced.",
+        markdown_table(["Test", "Rejects at 5%", "Target"], tests),
+        "## Coverage of the 95% interval for a group's median",
+        "The truth is the median of all patients whom the fitted rule admits, with their mix of true groups "
+        f"taken from {N_POPULATION:,} draws. Without signal two groups are forced; otherwise, where one "
+        "group is chosen, it is both the lowest and the highest. The target for honest intervals is "
+        "93% to 98%.",
+        markdown_table(["Signal", "Group, by risk", "Honest", "Naive"], coverage),
+        "## Importance at high signal",
+        markdown_table(["Covariates", "Above all of W3 to W5", "Target"], leads),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def main() -> None:
+    """Run the study, and write and print its tables."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--replicates", type=int, default=1000)
+    parser.add_argument("--output", type=Path, default=OUTPUT)
+    options = parser.parse_args()
+    if options.replicates < 1:
+        parser.error("--replicates must be at least 1")
+    started = time.monotonic()
+    # At 250 rows most of the time goes to Python, which threads cannot share out.
+    with joblib.parallel_config(backend="loky"):
+        replicates = run_on_workers(run_replicate, range(options.replicates), -1, None, "Replicates")
+    text = write_up(replicates, time.monotonic() - started)
+    options.output.parent.mkdir(parents=True, exist_ok=True)
+    options.output.write_text(text, encoding="utf-8")
+    print(text)
+
+
+if __name__ == "__main__":
+    main()

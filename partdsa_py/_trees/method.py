@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +11,8 @@ from partdsa_py._fitting.sizes import Sizes, pool_folds
 from partdsa_py._progress import Progress
 from partdsa_py._search.search import HeldOutCosts, Problem, Settings
 from partdsa_py._tasks import run_on_threads
-from partdsa_py._trees.criteria import Criterion, criterion_for
-from partdsa_py._trees.pruning import pruned, split_gains, weigh_splits
-
-
-class PruningSequence(NamedTuple):
-    """The pruned trees, and for each the least `cp` that gives it."""
-
-    sizes: Sizes
-    cp: Floats
+from partdsa_py._trees.criteria import criterion_for
+from partdsa_py._trees.pruning import WeighedTree, weigh_splits
 
 
 @dataclass(frozen=True)
@@ -37,43 +29,51 @@ class Pruning:
 
     def find_sizes(self, training: Training, n_threads: int, progress: bool | None) -> Sizes:
         """Grow a tree on the full data and in each fold."""
-        return self.sequence(training, n_threads, progress).sizes
-
-    def sequence(self, training: Training, n_threads: int, progress: bool | None) -> PruningSequence:
-        """Give the pruned trees of at most `max_groups` leaves."""
-        criterion = criterion_for(training)
-        response, folds = criterion.response, training.held_out_rows()
-        problem = Problem(training.sorted_columns, response, training.dataset.case_weights)
+        folds = training.held_out_rows()
         with Progress(1 + len(folds), "Growing trees", progress) as bar:
-            tree = problem.grow_tree(self.settings)
+            sequence = PruningSequence(self, training)
             bar.advance()
-            costs = criterion.training_costs(tree)
-            least = self.cp * costs[0]
-            splits = weigh_splits(tree, costs, least)
-            prices = splits.prices(least)[: self.settings.max_groups]
-            prices = prices[splits.total_at(prices, np.ones(len(splits.nodes))) < self.settings.max_groups]
-            score = partial(self._score_fold, problem, criterion, least, _typical(prices))
-            scored = run_on_threads([partial(score, held_out) for held_out in folds], n_threads, bar)
-        left = np.maximum(costs[0] - splits.total_at(prices, splits.gains), 0)
-        sizes = Sizes(
-            [pruned(tree, splits, price) for price in prices],
-            left * (response.a[0] / tree.weights[0, 0]),
-            *pool_folds(scored, len(prices), response),
+            scored = run_on_threads([partial(sequence.score, held_out) for held_out in folds], n_threads, bar)
+        return sequence.sizes(scored)
+
+
+class PruningSequence:
+    """The pruned trees of at most `max_groups` leaves, each with the least price per leaf that gives it."""
+
+    def __init__(self, method: Pruning, training: Training) -> None:
+        self.settings = method.settings
+        self.criterion = criterion_for(training)
+        self._problem = Problem(training.sorted_columns, self.criterion.response, training.dataset.case_weights)
+        tree = self._problem.grow_tree(self.settings)
+        costs = self.criterion.training_costs(tree)
+        self._least_price = method.cp * costs[0]
+        self.full = weigh_splits(tree, costs, self._least_price)
+        self.prices = self.full.prices(self._least_price, self.settings.max_groups)
+        self.cp = self.prices / costs[0] if costs[0] > 0 else np.array([method.cp])
+        # Folds are pruned at the geometric middle of each tree's prices. The root's have no upper end.
+        roots = np.sqrt(self.prices)
+        self._typical_prices = np.concatenate(([10 * self.prices[0] or 1e300], roots[1:] * roots[:-1]))
+
+    def in_fold(self, held_out: Flags) -> tuple[WeighedTree, Floats]:
+        """Grow a tree without some rows, and give the price at which it stands in for each size."""
+        tree = self._problem.grow_tree(self.settings, held_out)
+        weights = self.criterion.row_weights
+        share = weights[~held_out].sum() / weights.sum()
+        weighed = weigh_splits(tree, self.criterion.training_costs(tree), self._least_price * share)
+        return weighed, self._typical_prices * share
+
+    def score(self, held_out: Flags) -> HeldOutCosts:
+        """Score each size on one fold."""
+        weighed, prices = self.in_fold(held_out)
+        costs = weighed.costs_at(prices, self.criterion.held_out_costs(weighed.tree, held_out))
+        return HeldOutCosts(costs[:, None], self.criterion.response.w[held_out].sum(axis=0))
+
+    def sizes(self, scored: list[HeldOutCosts]) -> Sizes:
+        """Put the pruned trees beside their risks."""
+        tree, response = self.full.tree, self.criterion.response
+        costs = self.full.costs_at(self.prices, self.criterion.training_costs(tree))
+        return Sizes(
+            [self.full.pruned(price) for price in self.prices],
+            np.maximum(costs, 0) * (response.a[0] / tree.weights[0, 0]),
+            *pool_folds(scored, len(costs), response),
         )
-        return PruningSequence(sizes, prices / costs[0] if costs[0] > 0 else np.array([self.cp]))
-
-    def _score_fold(
-        self, problem: Problem, criterion: Criterion, least: float, prices: Floats, held_out: Flags
-    ) -> HeldOutCosts:
-        tree = problem.grow_tree(self.settings, held_out)
-        share = criterion.row_weights[~held_out].sum() / criterion.row_weights.sum()
-        splits = weigh_splits(tree, criterion.training_costs(tree), least * share)
-        costs = criterion.held_out_costs(tree, held_out)
-        left = costs[0] - splits.total_at(prices * share, split_gains(splits.nodes, costs))
-        return HeldOutCosts(left[:, None], criterion.response.w[held_out].sum(axis=0))
-
-
-def _typical(prices: Floats) -> Floats:
-    """Give the geometric middle of the prices at which each tree is best; for the root, rpart's stand-in."""
-    roots = np.sqrt(prices)
-    return np.concatenate(([10 * prices[0] or np.finfo(float).max], roots[1:] * roots[:-1]))

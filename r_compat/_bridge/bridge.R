@@ -1,0 +1,124 @@
+# All the R code that the bridge runs. Users' names and values arrive only as arguments.
+
+has_package <- function(name) requireNamespace(name, quietly = TRUE)
+
+versions <- function(packages) {
+  found <- Filter(has_package, packages)
+  paste(c("R", found), c(format(getRversion()), vapply(found, function(p) format(packageVersion(p)), "")))
+}
+
+# Errors and warnings go back as values, so that R prints nothing and Python can say where they arose.
+attempt <- function(f, arguments) {
+  warned <- character()
+  keep <- function(w) {
+    warned <<- c(warned, conditionMessage(w))
+    invokeRestart("muffleWarning")
+  }
+  tryCatch(
+    list(value = withCallingHandlers(do.call(f, arguments, quote = TRUE), warning = keep), warnings = unique(warned)),
+    error = function(e) list(error = conditionMessage(e))
+  )
+}
+
+# Formulas see only these names, so no column's name is ever parsed.
+aliased <- function(x) setNames(x, paste0("x", seq_along(x)))
+
+# Trees
+
+grow_tree <- function(x, method, y, event, w, folds, min_bucket, min_split, cp) {
+  response <- switch(method, anova = y, exp = survival::Surv(y, event), poisson = cbind(y, event))
+  control <- rpart::rpart.control(
+    minsplit = min_split, minbucket = min_bucket, cp = cp, xval = if (is.null(folds)) 0L else folds,
+    maxcompete = 0L, maxsurrogate = if (anyNA(x)) 5L else 0L
+  )
+  rpart::rpart(
+    response ~ ., aliased(x), weights = w, method = method, control = control, na.action = na.pass, model = TRUE
+  )
+}
+
+cp_table <- function(tree) as.data.frame(tree$cptable)
+
+pruned <- function(tree, row) {
+  cp <- c(Inf, tree$cptable[, "CP"])
+  rpart::prune(tree, mean(cp[row + 0:1]))
+}
+
+node_numbers <- function(tree) as.integer(row.names(tree$frame))
+
+nodes <- function(tree, row, names) {
+  tree <- pruned(tree, row)
+  number <- node_numbers(tree)
+  alias <- as.character(tree$frame$var)[match(number %/% 2L, number)]
+  variable <- names[match(alias, paste0("x", seq_along(names)))]
+  label <- labels(tree, digits = 15L, minlength = 0L)
+  list2DF(list(
+    node = number, variable = variable, condition = ifelse(is.na(alias), NA_character_, substring(label, nchar(alias) + 1L)),
+    n = tree$frame$n, deviance = tree$frame$dev, prediction = tree$frame$yval, leaf = tree$frame$var == "<leaf>"
+  ))
+}
+
+leaves <- function(tree, row, x) {
+  tree <- pruned(tree, row)
+  tree$frame$yval <- node_numbers(tree)
+  as.integer(predict(tree, aliased(x), type = "vector"))
+}
+
+# Where growing left each row: NA for one that stopped short of a leaf.
+training_leaves <- function(tree, row) {
+  tree <- pruned(tree, row)
+  ifelse(tree$frame$var[tree$where] == "<leaf>", node_numbers(tree)[tree$where], NA_integer_)
+}
+
+held_out_predictions <- function(tree, folds) as.data.frame(rpart::xpred.rpart(tree, folds))
+
+# Survival
+
+# Each time has two places, so that its events leave before its censorings.
+place_of <- function(t, times) 2 * findInterval(t, sort(unique(times)), left.open = TRUE) + 1
+
+censoring_weights <- function(time, event, w, at, z) {
+  censorings <- survival::Surv(place_of(time, time) + !event, !event)
+  if (is.null(z)) {
+    curve <- survival::survfit(censorings ~ 1, weights = w, se.fit = FALSE)
+    uncensored <- function(step) c(1, curve$surv)[step]
+  } else {
+    z <- scale(as.matrix(z))
+    control <- survival::coxph.control(eps = 1e-12, toler.chol = 1e-13, iter.max = 100L)
+    cox <- survival::coxph(censorings ~ z, weights = w, ties = "breslow", robust = FALSE, control = control)
+    curve <- survival::survfit(cox, se.fit = FALSE, ctype = 1L)
+    risk <- exp(drop(sweep(z, 2L, cox$means) %*% ifelse(is.na(coef(cox)), 0, coef(cox))))
+    uncensored <- function(step) pmax(exp(-c(0, curve$cumhaz)[step] * risk), 0.05)
+  }
+  weights_at <- function(t) {
+    step <- findInterval(place_of(pmin(time, t), time), curve$time) + 1L
+    ifelse(event | time >= t, 1 / uncensored(step), 0)
+  }
+  list2DF(setNames(lapply(at, weights_at), seq_along(at)))
+}
+
+survival_curve <- function(time, event, w) {
+  curve <- survival::survfit(
+    survival::Surv(time, event) ~ 1, weights = w, conf.type = "log-log", robust = FALSE, timefix = FALSE
+  )
+  data.frame(time = curve$time, at_risk = curve$n.risk, survival = curve$surv, lower = curve$lower, upper = curve$upper)
+}
+
+# partDSA
+
+fit_partdsa <- function(x, y, event, control, seed, seconds) {
+  # The caller's own random numbers must go on as if nothing had been drawn.
+  before <- get0(".Random.seed", globalenv(), inherits = FALSE)
+  on.exit(if (is.null(before)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", before, globalenv()))
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  # It looks for survival's functions on the search path.
+  suppressPackageStartupMessages(library(partDSA))
+  setTimeLimit(elapsed = seconds, transient = TRUE)
+  on.exit(setTimeLimit(), add = TRUE)
+  outcome <- if (is.null(event)) y else survival::Surv(y, event)
+  fit <- partDSA::partDSA(aliased(x), outcome, control = do.call(partDSA::DSA.control, control))
+  list(
+    IkPn.risks = as.numeric(fit$IkPn.risks), mean.cv.risk.DSA = as.numeric(fit$mean.cv.risk.DSA),
+    test.set.risk.DSA = as.numeric(fit$test.set.risk.DSA),
+    pred.test.set.DSA = as.data.frame(fit$pred.test.set.DSA, col.names = seq_along(fit$pred.test.set.DSA))
+  )
+}

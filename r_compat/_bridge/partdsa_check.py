@@ -1,0 +1,85 @@
+"""Our mirror of R's partDSA against the package itself."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.outcomes import NumericOutcome, SurvivalOutcome
+from partdsa_py._data.surv import Surv
+from r_compat import _random
+from r_compat._bridge.report import Verdict, first_difference
+from r_compat._bridge.session import RError, call
+from r_compat._bridge.values import covariate_table
+from r_compat._control import DSA_control
+from r_compat._partdsa import partDSA
+
+# R's package takes seconds even on this much.
+_MOST_ROWS = 300
+_MOST_VARIABLES = 10
+_CONTROL: dict[str, Any] = {"vfold": 2, "cut.off.growth": 4, "MPD": 0.05}
+_SECONDS = 120
+
+
+def check_partdsa(dataset: Dataset, seed: int) -> Verdict:
+    """Fit complete covariates both ways from one seed, and compare the risks and predictions of every size."""
+    if not call("has_package", name="partDSA")[0]:
+        return Verdict("skipped", 'R\'s partDSA is not installed. In R, run install.packages("partDSA")')
+    rng, present = np.random.default_rng(seed), dataset.case_weights.nonzero()[0]
+    rows = np.sort(rng.permutation(present)[:_MOST_ROWS])
+    x = covariate_table(dataset.columns[:_MOST_VARIABLES, rows], dataset.schema.variables[:_MOST_VARIABLES])
+    y, event = _outcome(dataset, rows)
+    r_seed = int(rng.integers(2**31 - 1))
+    try:
+        with _seeded(r_seed), warnings.catch_warnings():
+            warnings.simplefilter("error", UserWarning)  # it warns where R would not end, or would differ
+            ours = partDSA(x, y if event is None else Surv(y, event), control=DSA_control(**_CONTROL))
+        theirs = call("fit_partdsa", x=x, y=y, event=event, control=_CONTROL, seed=r_seed, seconds=_SECONDS)
+    except (RError, UserWarning, ValueError) as error:
+        return Verdict("skipped", str(error))
+    drawn = f"{len(rows)} of the {len(present):,}" if len(rows) < len(present) else f"{len(rows)}"
+    detail = (
+        f"risks and predictions of {len(theirs['IkPn.risks'])} sizes, on {drawn} rows, {x.shape[1]} covariates "
+        f"and {_CONTROL['vfold']} folds" + ", without the case weights" * bool((dataset.case_weights[rows] != 1).any())
+    )
+    return _difference(ours, theirs, dataset.index[rows].tolist()) or Verdict("agrees", detail)
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """Seed the mirror's random numbers, and afterwards let the user's go on as if nothing had been drawn."""
+    before = deepcopy(vars(_random._stream))
+    _random.set_seed(seed)
+    try:
+        yield
+    finally:
+        vars(_random._stream).update(before)
+
+
+def _outcome(dataset: Dataset, rows: np.ndarray) -> tuple[Any, Any]:
+    outcome = dataset.outcome
+    if isinstance(outcome, SurvivalOutcome):
+        time = outcome.time[rows]
+        return np.log(time) if time.all() else time, outcome.event[rows]
+    if isinstance(outcome, NumericOutcome):
+        return outcome.values[rows], None
+    return pd.Categorical(outcome.codes[rows]), None
+
+
+def _difference(ours: Any, theirs: dict[str, Any], labels: list[Any]) -> Verdict | None:
+    for field, expected in theirs.items():
+        here, there = (np.array(values, dtype=float) for values in (ours[field], expected))
+        if here.shape != there.shape:
+            return Verdict("differs", f"{field} has {here.shape[-1]} sizes here and {there.shape[-1]} in R")
+
+        def place(*at: int, field: str = field) -> str:
+            return f"{field} at size {at[-1] + 1}" + (f" for row {labels[at[0]]!r}" if len(at) > 1 else "")
+
+        if difference := first_difference(here, there, place):
+            return difference
+    return None

@@ -1,0 +1,86 @@
+"""Starting R, and calling the functions in bridge.R."""
+
+import os
+import shutil
+import subprocess
+from functools import cache
+from importlib import metadata, resources
+from typing import Any
+
+from partdsa_py._warn import warn
+from r_compat._bridge.values import from_r, to_r
+
+_INSTALL_R = "Install R from https://www.r-project.org (on Debian or Ubuntu: apt install r-base r-base-dev)"
+_INSTALL_RPY2 = 'pip install "partdsa[r]"'
+
+
+class RError(RuntimeError):
+    """R stopped with an error."""
+
+
+def call(function: str, *, strict: bool = False, **arguments: Any) -> Any:
+    """Call a function of bridge.R. Its warnings become ours, or with `strict` an RError."""
+    robjects, functions = _start()
+    # Only rpy2's default rules apply in here, whatever converters the caller has switched on.
+    with robjects.conversion.localconverter(robjects.default_converter):
+        answer = from_r(functions["attempt"].rcall((("f", functions[function]), ("arguments", to_r(arguments)))))
+    if "error" in answer:
+        raise RError(f"R stopped: {answer['error'][0].strip()}")
+    for message in answer["warnings"]:
+        if strict:
+            raise RError(f"R warned: {message.strip()}")
+        warn(f"R warned: {message.strip()}")
+    return answer["value"]
+
+
+def require_packages(*names: str) -> None:
+    """Raise an ImportError that says what to install, unless R has these packages."""
+    for name in names:
+        if not call("has_package", name=name)[0]:
+            raise ImportError(f'R\'s package {name} is not installed. In R, run install.packages("{name}").')
+
+
+@cache
+def _start() -> tuple[Any, Any]:
+    robjects = _import_rpy2()
+    with robjects.conversion.localconverter(robjects.default_converter):
+        # Not a child of the global environment, where the user's own objects could hide R's functions.
+        functions = robjects.r("new.env(parent = parent.env(globalenv()))")
+        source = resources.files(__package__).joinpath("bridge.R").read_text(encoding="utf-8")
+        robjects.baseenv["eval"](robjects.baseenv["str2expression"](source), functions)
+    return robjects, functions
+
+
+def _import_rpy2() -> Any:
+    has_r = shutil.which("R") or os.environ.get("R_HOME") or os.name == "nt"  # Windows has it in the registry
+    if not has_r:
+        raise ImportError(
+            f"This needs R, which is neither on the PATH nor in R_HOME. {_INSTALL_R}, then {_INSTALL_RPY2}."
+        )
+    try:
+        import rpy2.robjects
+    except Exception as error:  # a mismatch can surface as almost any error, from cffi or the loader
+        if isinstance(error, ModuleNotFoundError) and (error.name or "").startswith("rpy2"):
+            raise ImportError(f"This needs R and rpy2, and rpy2 is not installed. Run {_INSTALL_RPY2}.") from None
+        raise ImportError(_why_rpy2_failed(error)) from error
+    return rpy2.robjects
+
+
+def _why_rpy2_failed(error: Exception) -> str:
+    r_version = _r_version()
+    if r_version is None:
+        return f"rpy2 could not start R ({error}). {_INSTALL_R}, or set R_HOME to what `R RHOME` prints."
+    return (
+        f"rpy2 {metadata.version('rpy2')} could not start R {r_version} ({error}). Install an rpy2 that suits "
+        'this R, and build it anew: pip install --force-reinstall --no-cache-dir "rpy2>=3.5.17,<3.6". '
+        "rpy2 3.6 does not work with R 4.2."
+    )
+
+
+def _r_version() -> str | None:
+    home = os.environ.get("R_HOME")
+    program = shutil.which("R", path=os.path.join(home, "bin") if home else None)
+    if program is None:
+        return None
+    words = subprocess.run([program, "--version"], capture_output=True, text=True, check=False).stdout.split()
+    return words[words.index("version") + 1] if "version" in words[:-1] else None

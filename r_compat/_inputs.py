@@ -1,0 +1,166 @@
+"""Reading x, y and wt as R does: a factor is its level numbers, and times may be negative."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._data.covariates import code_covariates, code_levels, is_numeric
+from partdsa_py._data.dataset import _read_formula
+from partdsa_py._data.formula import Category, Term, outcome_terms, split_formula
+from partdsa_py._data.messages import listing, name_rows
+from partdsa_py._data.outcome_coding import (
+    OutcomeCoding,
+    RawOutcome,
+    code_outcome,
+    learn_coding,
+    outcome_from_argument,
+    outcome_from_terms,
+    read_weights,
+)
+from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
+from partdsa_py._data.schema import Schema, _encode
+from partdsa_py._data.surv import Surv
+from partdsa_py._data.table import Table
+from partdsa_py._data.variable import UNSEEN_LEVEL, Variable
+
+
+class Sample(NamedTuple):
+    """Rows to fit or to score."""
+
+    columns: Floats
+    """Variables × rows. Levels are numbered from 1, and NaN is missing."""
+    outcome: Outcome
+    wt: Floats
+    labels: pd.Index
+
+    def take(self, rows: Integers) -> "Sample":
+        """Select rows by position, with repeats."""
+        outcome: Outcome
+        if isinstance(self.outcome, SurvivalOutcome):
+            outcome = SurvivalOutcome(self.outcome.time[rows], self.outcome.event[rows])
+        elif isinstance(self.outcome, NumericOutcome):
+            outcome = NumericOutcome(self.outcome.values[rows])
+        else:
+            outcome = ClassOutcome(self.outcome.codes[rows], self.outcome.classes)
+        return Sample(self.columns.take(rows, axis=1), outcome, self.wt[rows], self.labels[rows])
+
+
+def read_training(x: Any, y: Any, wt: Any, data: Any) -> tuple[Schema, Sample]:
+    """Read a table and an outcome, or a formula and its data."""
+    formula = x if isinstance(x, str) else None
+    weights_column = wt if isinstance(wt, str) else None
+    if formula is not None:
+        if (y is None) == (data is None):
+            raise TypeError('A formula needs one table, as in partDSA("Surv(time, status) ~ .", data=trial).')
+        table = Table(y if data is None else data)
+        raw, terms, _ = _read_formula(formula, table, weights_column)
+        outcome_index = None
+    else:
+        if y is None or isinstance(y, str) or data is not None or isinstance(x, Surv):
+            raise TypeError("Call partDSA(x, y) with the covariates first, or partDSA(formula, data=…).")
+        table = Table(x, [f"X{j + 1}" for j in range(x.shape[1])] if getattr(x, "ndim", 0) == 2 else None)
+        raw, outcome_index = outcome_from_argument(y, table)
+        terms = [Term(name) for name in table.names if name != weights_column]
+    if not terms or not len(table.index):
+        raise ValueError("The data need at least one row and one covariate.")
+    columns, variables = _code_covariates(terms, table)
+    coding = _learn_coding(raw)
+    name = raw._time_name if isinstance(raw, Surv) else raw.term.name
+    outcome, weights = _code_outcome(raw, coding, table.index), read_weights(wt, table, outcome_index)
+    return Schema(variables, formula, name, coding, weights_column), Sample(
+        columns, outcome, weights, table.index
+    )
+
+
+def read_test(schema: Schema, x: Any, y: Any, wt: Any) -> Sample:
+    """Read further rows in the training coding. After a formula, `x` may hold the outcome too."""
+    table = schema._table(x)
+    outcome_index = None
+    if y is not None:
+        raw, outcome_index = outcome_from_argument(y, table)
+    elif schema.formula is not None:
+        terms = outcome_terms(schema.formula, split_formula(schema.formula)[0])
+        raw = outcome_from_terms(terms, table, training=False)
+    else:
+        raise TypeError("These rows need their outcome too: x_test goes with y_test, and x with y.")
+    columns, index = encode(schema, x, range(len(schema.variables)))
+    outcome = _code_outcome(raw, schema.coding, index)
+    return Sample(columns, outcome, read_weights(wt, table, outcome_index), index)
+
+
+def encode(schema: Schema, x: Any, used: Any) -> tuple[Floats, pd.Index]:
+    """Code the variables at the positions `used`, and leave the others at 0."""
+    table = schema._table(x)
+    columns = np.zeros((len(schema.variables), len(table.index)))
+    for position in used:
+        variable = schema.variables[position]
+        coded, surprises = _encode(variable._replace(has_missing=True), table)
+        if variable.levels and (coded == UNSEEN_LEVEL).any():
+            raise ValueError(f"{surprises[0]}. The model knows {listing(variable.levels, 12)}.")
+        columns[position] = coded + bool(variable.levels)
+    return columns, table.index
+
+
+def _code_covariates(terms: list[Term], table: Table) -> tuple[Floats, tuple[Variable, ...]]:
+    columns, coded = code_covariates(terms, table, None, table.index)
+    variables = list(coded)
+    for position, (term, variable) in enumerate(zip(terms, coded, strict=True)):
+        if variable.kind == "unordered":
+            # R numbers a factor's levels whether rows have them or not, as we do an ordered one's.
+            with_all = term._replace(category=Category(True, (term.category or Category()).levels))
+            columns[position], (numbered,) = code_covariates([with_all], table, None, table.index)
+            variables[position] = numbered._replace(kind="unordered")
+        columns[position] += bool(variable.levels)
+    return columns, tuple(variables)
+
+
+def _learn_coding(raw: RawOutcome) -> OutcomeCoding:
+    if isinstance(raw, Surv) or is_numeric(raw.values, raw.term):
+        return learn_coding(raw)
+    if raw.term.category is None and raw.values.dtype.kind == "b":
+        return OutcomeCoding("numeric")  # R takes the mean of a logical outcome
+    with_all = raw.term._replace(category=Category(True, (raw.term.category or Category()).levels))
+    return learn_coding(raw)._replace(classes=tuple(code_levels(raw.values, with_all)[1]))
+
+
+def _code_outcome(raw: RawOutcome, coding: OutcomeCoding, index: pd.Index) -> Outcome:
+    if isinstance(raw, Surv):
+        _refuse_unknown(~np.isfinite(raw.time + raw.status), raw._time_name, index)
+        if coding.kind == "survival":
+            return SurvivalOutcome(raw.time, raw.event)
+    else:
+        _refuse_unknown(pd.isna(raw.values), raw.term.name, index)
+    return code_outcome(raw, coding, index)[0]
+
+
+def _refuse_unknown(unknown: Flags, name: str, index: pd.Index) -> None:
+    if unknown.any():
+        raise ValueError(
+            f"The outcome {name!r} is missing or infinite in {name_rows(index[unknown])}, which R's partDSA "
+            "cannot use. Leave those rows out."
+        )
+
+
+def typical_values(columns: Floats, variables: tuple[Variable, ...]) -> Floats:
+    """Give what stands in for a missing value: each column's mean, or a factor's first mode."""
+    present = ~np.isnan(columns)
+    typical = np.where(present, columns, 0).sum(axis=1) / np.maximum(present.sum(axis=1), 1)
+    for position, variable in enumerate(variables):
+        if variable.levels and present[position].any():
+            typical[position] = np.bincount(columns[position, present[position]].astype(np.intp)).argmax()
+    return typical
+
+
+def impute(columns: Floats, training: Floats, variables: tuple[Variable, ...]) -> Floats:
+    """Fill the gaps in `columns` with the typical values of the `training` columns."""
+    missing = np.isnan(columns)
+    return (
+        np.where(missing, typical_values(training, variables)[:, None], columns) if missing.any() else columns
+    )
+
+
+def as_level_numbers(variables: tuple[Variable, ...]) -> tuple[Variable, ...]:
+    """Present factors to the search as numbers. Their levels stay, so that it imputes them by the mode."""
+    return tuple(variable._replace(kind="numeric") if variable.levels else variable for variable in variables)

@@ -1,0 +1,260 @@
+"""A fitted model with R's fields."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from math import inf
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Floats, Integers
+from partdsa_py._data.messages import listing
+from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
+from partdsa_py._data.schema import Schema
+from partdsa_py._data.surv import Surv
+from partdsa_py._search.partition import Box, Partition, variables_in
+from partdsa_py._search.response import Response
+from partdsa_py._search.routing import assign_groups
+from r_compat._fields import Fields
+from r_compat._inputs import Sample, as_level_numbers, encode, impute
+from r_compat._least_squares import group_coefficients
+from r_compat._printing import describe_member, describe_sizes
+
+if TYPE_CHECKING:
+    from partdsa_py._results import Results
+
+_BY_SIZE = (
+    "coefficients",
+    "IkPn.risks",
+    "tablist",
+    "datalist",
+    "mean.cv.risk.DSA",
+    "sd.cv.risk",
+    "test.set.risk.DSA",
+)
+
+
+class DSA(Fields):
+    """The best partition of each size: R's class "dsa", of which ensembles are made."""
+
+    _LAZY: tuple[str, ...] = (
+        *("IkPn", "coefficients", "var.levels", "var.names", "var.importance"),
+        *("y.levels", "tablist", "datalist", "x", "y"),
+    )
+
+    def __init__(
+        self,
+        fields: Mapping[str, Any],
+        schema: Schema,
+        partitions: Sequence[Partition],
+        predictions: Sequence[Any],
+        training: Sample | None,
+        response: Response | None = None,
+        test: Sample | None = None,
+        n_folds: Integers | None = None,
+    ) -> None:
+        super().__init__(fields)
+        self._schema = schema
+        self._partitions = partitions
+        self._predictions = predictions  # by size and group: a mean, or a class's position
+        self._training, self._response, self._test = training, response, test
+        self._n_folds = n_folds  # by size: how many folds reached it, which R does not record
+        # A value that is given, as all those read from R are, hides the property that would work it out.
+        vars(self).update({name.replace(".", "_"): fields[name] for name in self._LAZY if name in fields})
+
+    def __repr__(self) -> str:
+        return describe_member(self)
+
+    @cached_property
+    def IkPn(self) -> list[list[list[dict[str, tuple[float, float]]]]]:
+        """By size, group and box: the interval (low, high] of each variable in use, or of its levels."""
+        return [[list(map(self._bounds, group)) for group in partition] for partition in self._partitions]
+
+    def _bounds(self, box: Box) -> dict[str, tuple[float, float]]:
+        bounded = [condition for condition in box if condition.low > -inf or condition.high < inf]
+        return {self.var_names[condition.variable]: (condition.low, condition.high) for condition in bounded}
+
+    @cached_property
+    def coefficients(self) -> list[Any]:
+        """By size: the last group's mean and each group's difference from it, or their level numbers."""
+        if self.y_levels is not None:
+            return [codes + 1 for codes in self._predictions]
+        assert self._response is not None
+        y, w = self._response.y[:, -1], self._response.w[:, -1]
+        return [
+            group_coefficients(groups, size, y, w) for size, groups in enumerate(self._training_groups, 1)
+        ]
+
+    def _printed_means(self, size: int) -> Floats:
+        """Add up the coefficients as R does. The sums differ from `_predictions` by rounding alone."""
+        return self.coefficients[size - 1][0] + self.coefficients[size - 1][1:]
+
+    @cached_property
+    def var_levels(self) -> dict[str, list[str] | None]:
+        """Each factor's levels, and None for a number."""
+        return {variable.name: list(variable.levels) or None for variable in self._schema.variables}
+
+    @cached_property
+    def var_names(self) -> list[str]:
+        """The covariates' names."""
+        return [variable.name for variable in self._schema.variables]
+
+    @cached_property
+    def var_importance(self) -> pd.DataFrame:
+        """Variables × sizes: how many groups mention the variable."""
+        counts = np.zeros((len(self.var_names), len(self.IkPn)), dtype=np.int64)
+        positions = {name: position for position, name in enumerate(self.var_names)}
+        for size, partition in enumerate(self.IkPn):
+            for group in partition:
+                counts[[positions[name] for name in set().union(*group)], size] += 1
+        return pd.DataFrame(counts, self.var_names, [f"COG={size + 1}" for size in range(len(self.IkPn))])
+
+    @cached_property
+    def y_levels(self) -> list[Any] | None:
+        """The classes, for a class outcome."""
+        return list(self._schema.coding.classes) or None
+
+    @cached_property
+    def tablist(self) -> list[Integers]:
+        """By size: each group's number of rows."""
+        return [np.bincount(groups, minlength=size) for size, groups in enumerate(self._training_groups, 1)]
+
+    @cached_property
+    def datalist(self) -> list[list[Any]] | None:
+        """By size: each group's outcomes. As in R, a censored outcome has none."""
+        if self._schema.coding.kind == "survival":
+            return None
+        by_size = enumerate(self._training_groups, 1)
+        return [[self._outcome()[groups == group] for group in range(size)] for size, groups in by_size]
+
+    @cached_property
+    def x(self) -> pd.DataFrame | None:
+        """With ``save_input``, the covariates, with factors as level numbers."""
+        return self._training and pd.DataFrame(
+            self._training.columns.T, self._training.labels, self.var_names, copy=True
+        )
+
+    @cached_property
+    def y(self) -> Any:
+        """With ``save_input``, the outcome."""
+        return self._outcome()
+
+    def _outcome(self) -> Any:
+        outcome = self._training and self._training.outcome
+        if isinstance(outcome, SurvivalOutcome):
+            return Surv(outcome.time, outcome.event)
+        if isinstance(outcome, ClassOutcome):
+            return self._labelled(outcome.codes)
+        return outcome.values.copy() if isinstance(outcome, NumericOutcome) else None
+
+    @cached_property
+    def _training_groups(self) -> list[Integers]:
+        """Missing values are not imputed here: they go where they went in the search."""
+        assert self._training is not None
+        return [self._route(size, self._training.columns) for size in range(1, len(self._partitions) + 1)]
+
+    def _route(self, size: int, columns: Floats) -> Integers:
+        variables = as_level_numbers(self._schema.variables)
+        return assign_groups(self._partitions[size - 1], variables, columns, columns.shape[1])
+
+    def _imputed(self, columns: Floats) -> Floats:
+        if self._training is not None:
+            return impute(columns, self._training.columns, self._schema.variables)
+        incomplete = [
+            name for name, column in zip(self.var_names, columns, strict=True) if np.isnan(column).any()
+        ]
+        if incomplete:
+            raise ValueError(
+                f"There are missing values in {listing(incomplete)}. To impute them, the model must be fitted "
+                "in R with save.input=TRUE."
+            )
+        return columns
+
+    def _predict_columns(self, columns: Floats, size: int | None = None) -> Any:
+        """Predict coded rows as means or as classes' positions; by default with the largest partition."""
+        size = size or len(self._partitions)
+        return self._predictions[size - 1][self._route(size, self._imputed(columns))]
+
+    def _labelled(self, predicted: Any) -> Any:
+        return predicted if self.y_levels is None else pd.Categorical.from_codes(predicted, self.y_levels)
+
+    def _table(self, columns: Floats, index: pd.Index) -> pd.DataFrame:
+        sizes, columns = range(1, len(self._partitions) + 1), self._imputed(columns)
+        by_size = {size: self._labelled(self._predict_columns(columns, size)) for size in sizes}
+        return pd.DataFrame(by_size, index).rename_axis(columns="size")
+
+    def _variables_used(self) -> set[int]:
+        return set().union(*map(variables_in, self._partitions))
+
+    def _predict(self, newdata: Any) -> pd.DataFrame:
+        return self._table(*encode(self._schema, newdata, sorted(self._variables_used())))
+
+    def _trimmed(self, size: int) -> Self:
+        fields = self._values | {"cut.off.growth": min(size, self.cut_off_growth)}
+        fields |= {name: fields[name][:size] for name in _BY_SIZE if fields.get(name) is not None}
+        if "pred.test.set.DSA" in fields:
+            fields["pred.test.set.DSA"] = fields["pred.test.set.DSA"].iloc[:, :size]
+        partitions, predictions = self._partitions[:size], self._predictions[:size]
+        return type(self)(
+            fields,
+            self._schema,
+            partitions,
+            predictions,
+            self._training,
+            self._response,
+            self._test,
+            self._n_folds,
+        )
+
+    def to_results(self, size: int | None = None, *, log_times: bool | None = None) -> "Results":
+        """Cross over to `partdsa_py`'s results, for its summary, figures, report and exports.
+
+        The groups hold the same patients as in `predict`, but are renumbered from the lowest risk up.
+
+        Parameters
+        ----------
+        size : int, optional
+            The number of groups. By default the first size whose cross-validated risk the next does not
+            improve on, or without folds the largest.
+        log_times : bool, optional
+            Whether the times given were natural logs, so that curves and medians should undo them. By
+            default they were if the formula took the log, or if any is negative. The summary says which.
+
+        Returns
+        -------
+        partdsa_py.Results
+
+        Raises
+        ------
+        ValueError
+            If there is no such size, or if the model was fitted in R without ``save.input=TRUE``.
+        """
+        from r_compat._results import to_results
+
+        return to_results(self, size, log_times)
+
+
+class PartDSAFit(DSA):
+    """What `partDSA` returns: the best partition of each size, with its cross-validated and test risks."""
+
+    _LAZY = (*DSA._LAZY, "pred.test.set.DSA")
+
+    def __repr__(self) -> str:
+        return describe_sizes(self)
+
+    @cached_property
+    def pred_test_set_DSA(self) -> pd.DataFrame:
+        """The test rows' predictions, with a column per size."""
+        assert self._test is not None
+        return self._table(self._test.columns, self._test.labels)
+
+
+def single_model(function: str, model: Any) -> DSA:
+    """Refuse anything but a model with a partition per size."""
+    if not isinstance(model, DSA):
+        raise TypeError(
+            f"{function} needs a model from partDSA or from_r, or one member of an ensemble, "
+            f"not a {type(model).__name__}."
+        )
+    return model

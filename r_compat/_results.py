@@ -1,0 +1,172 @@
+"""From R's fields to the results class and its report."""
+
+import os
+import re
+from dataclasses import replace
+from functools import partial
+from math import floor, isfinite
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from partdsa_py._arrays import Floats
+from partdsa_py._checks import check_switch, check_whole
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.outcomes import SurvivalOutcome
+from partdsa_py._data.variable import Variable
+from partdsa_py._fitting.description import NAIVE_INTERVALS, data_facts, extents_of
+from partdsa_py._fitting.fit import Description, Fit, group_rows
+from partdsa_py._fitting.sizes import SELECTION_RULES, Sizes, choose_size
+from partdsa_py._losses.build import build_loss
+from partdsa_py._losses.options import LossOptions
+from partdsa_py._results import Results
+from partdsa_py._search.partition import Condition, Partition
+from r_compat._inputs import Sample, typical_values
+from r_compat._model import DSA, single_model
+
+_LOG_OF_A_NAME = re.compile(r"(?:np\.|numpy\.)?log\((`[^`]+`|[^()]+)\)")
+_NOTES = (
+    NAIVE_INTERVALS,
+    "The partitions and risks are those of R's partDSA, which cuts 1e-10 above a value in the data and sends a "
+    "missing value where the training mean, or a factor's mode, goes. Its training risks can be scores of a "
+    "substitution rather than true risks.",
+)
+
+
+def to_results(model: DSA, size: int | None, log_times: bool | None) -> Results:
+    """Estimate the groups of every size on the training rows."""
+    training, n_sizes = model._training, len(model._partitions)
+    if training is None:
+        raise ValueError(
+            "The results need the training data, which this model does not hold. Fit it in R with "
+            "DSA.control(save.input=TRUE), or here with partDSA."
+        )
+    if size is not None and check_whole("size", size, 1) > n_sizes:
+        raise ValueError(f"There is no partition of {size} groups: the largest found has {n_sizes}.")
+    dataset, time_facts = _on_time_scale(_dataset(model, training), check_switch("log_times", log_times))
+    typical = typical_values(training.columns, model._schema.variables)
+    partitions = [_converted(partition, dataset.schema.variables, typical) for partition in model._partitions]
+    sizes = Sizes(partitions, model.IkPn_risks, *_cv_risks(model))
+    chosen, rule = _choose(sizes) if size is None else (int(size), "as given")
+    facts = [*data_facts(dataset), *time_facts, *_settings(model), ("Size", rule)]
+    # The groups' estimates ask a loss only for its horizon, and R's have none.
+    censored = isinstance(dataset.outcome, SurvivalOutcome)
+    loss = build_loss(dataset, LossOptions("deviance", horizon=None) if censored else LossOptions())
+    describe = partial(Description, tuple(facts), _NOTES, extents_of(dataset))
+    fit = Fit("partDSA", dataset.schema, sizes, chosen, partial(group_rows, dataset, loss, None), describe)
+    return Results(fit, chosen)
+
+
+def _dataset(model: DSA, training: Sample) -> Dataset:
+    """Code the training rows as `partdsa_py` does, with every factor ordered as R takes it."""
+    variables = tuple(v._replace(kind="ordered") if v.levels else v for v in model._schema.variables)
+    columns = training.columns - np.array([[bool(variable.levels)] for variable in variables])
+    weighted = model._schema.coding.kind == "numeric"
+    schema = replace(
+        model._schema, variables=variables, weights_column=model._schema.weights_column if weighted else None
+    )
+    weights = training.wt if weighted else np.ones(len(training.wt))
+    return Dataset(training.outcome, columns, weights, training.labels, None, None, schema)
+
+
+def _on_time_scale(dataset: Dataset, log_times: bool | None) -> tuple[Dataset, list[tuple[str, str]]]:
+    """Undo the log of the times, if they are logs, and say what was done."""
+    outcome, schema = dataset.outcome, dataset.schema
+    if not isinstance(outcome, SurvivalOutcome):
+        if log_times:
+            raise ValueError("log_times needs a censored outcome.")
+        return dataset, []
+    logged, negative = _LOG_OF_A_NAME.fullmatch(schema.outcome_name), (outcome.time < 0).any()
+    if not (bool(logged or negative) if log_times is None else log_times):
+        if negative:
+            raise ValueError(
+                "Some times are negative, so they have no curves. If they are logs, pass log_times=True."
+            )
+        return dataset, [("Times", "as given to partDSA; if they are logs, pass log_times=True")]
+    if outcome.time.max() > np.log(np.finfo(float).max):
+        raise ValueError(f"Times of up to {outcome.time.max():g} cannot be logs. Pass log_times=False.")
+    # Twelve digits bring 2000 back as 2000 and not as 1999.9999999999998.
+    time = np.array([float(f"{value:.12g}") for value in np.exp(outcome.time)])
+    if logged and schema.formula is not None:
+        schema = replace(
+            schema, formula=schema.formula.replace(logged[0], logged[1], 1), outcome_name=logged[1]
+        )
+    else:
+        schema = replace(schema, formula=None)
+    undone = replace(dataset, outcome=SurvivalOutcome(time, outcome.event), schema=schema)
+    return undone, [("Times", "taken as natural logs: risks are on that scale, curves and medians are not")]
+
+
+def _converted(partition: Partition, variables: tuple[Variable, ...], typical: Floats) -> Partition:
+    """Count levels from 0, and admit a missing value wherever the typical value is admitted."""
+
+    def converted(condition: Condition) -> Condition:
+        position, low, high = condition[:3]
+        takes_typical, is_factor = bool(low < typical[position] <= high), bool(variables[position].levels)
+        if is_factor:
+            low, high = (floor(bound) - 0.5 if isfinite(bound) else bound for bound in (low, high))
+        return Condition(position, low, high, None, takes_typical, takes_typical and is_factor)
+
+    return tuple(tuple(tuple(map(converted, box)) for box in group) for group in partition)
+
+
+def _cv_risks(model: DSA) -> tuple[Floats, Floats]:
+    """Give each size's cross-validated risk and its standard error, or NaN."""
+    n_sizes = len(model._partitions)
+    unknown = np.full(n_sizes, np.nan)
+    if model.get("mean.cv.risk.DSA") is None:
+        return unknown, unknown
+    errors = (
+        unknown if model._n_folds is None else model.sd_cv_risk[:n_sizes] / np.sqrt(model._n_folds[:n_sizes])
+    )
+    return model.mean_cv_risk_DSA[:n_sizes], errors
+
+
+def _choose(sizes: Sizes) -> tuple[int, str]:
+    if np.isnan(sizes.cv_risk[0]):
+        return len(sizes.partitions), "the largest found"
+    risks = np.nan_to_num(sizes.cv_risk, nan=np.inf)
+    return choose_size(sizes._replace(cv_risk=risks), "first_min"), SELECTION_RULES["first_min"]
+
+
+def _settings(model: DSA) -> list[tuple[str, str]]:
+    options = [
+        f"{name}={value}" for name, value in model.options.items() if name not in ("loss.fx", "outcome.class")
+    ]
+    limits = [f"{name}={model[name]:g}" for name in ("MPD", "cut.off.growth", "minbuck", "minsplit")]
+    return [
+        ("Loss", ", ".join([f"R's {model.options['loss.fx']}", *options])),
+        ("Search", f"R's, {', '.join(limits)}"),
+    ]
+
+
+def showDSA(x: Any, file: str | os.PathLike[str] | None = None, *, browse: bool = True) -> Path:
+    """Write the HTML report, which steps through the sizes, and open it. It stands in for R's Java viewer.
+
+    Parameters
+    ----------
+    x
+        From `partDSA` or `from_r`. For another first size, or to say that the times are logs, use
+        ``x.to_results(size, log_times=True).to_html(file)``.
+    file : str or path, optional
+        Where to write; by default a new temporary file.
+    browse : bool
+        Whether to open the report in the default browser.
+
+    Returns
+    -------
+    pathlib.Path
+        The file.
+    """
+    import tempfile
+    import webbrowser
+
+    results = single_model("showDSA", x).to_results()
+    path = (
+        Path(tempfile.mkdtemp(prefix="partdsa-"), "report.html") if file is None else Path(file).expanduser()
+    )
+    results.to_html(path)
+    if browse and not webbrowser.open(path.resolve().as_uri()):
+        print(f"No browser could be opened. The report is in {path}.")
+    return path

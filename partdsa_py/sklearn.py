@@ -82,7 +82,7 @@ class _Estimator(BaseEstimator):
         -------
         self
         """
-        vars(self).pop("results_", None)  # a fit that fails must not leave the last one in its place
+        self.__dict__.pop("results_", None)  # a fit that fails must not leave the last one in its place
         if y is None:
             raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
         covariates = self._covariates(X, training=True)

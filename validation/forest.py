@@ -85,12 +85,13 @@ def main() -> None:
     lines = [
         "# The forest beside a random survival forest",
         "",
-        f"`python -m validation.forest`: {N_MEMBERS} members each, means over {N_FOLDS} outer folds, on the same",
-        "dummy-coded and median-filled covariates. RSF is scikit-survival's `RandomSurvivalForest` with",
-        "`low_memory=True`. C is Harrell's, on the held-out rows. Times are processor seconds on one thread.",
+        f"`python -m validation.forest`: {N_MEMBERS} members each, means over {N_FOLDS} outer folds,",
+        "on the same dummy-coded and median-filled covariates. RSF is scikit-survival's",
+        "`RandomSurvivalForest(low_memory=True)`. C is Harrell's, on the held-out rows. Times are processor",
+        "seconds on one thread, and the last column is our fit and predict time as a share of RSF's.",
         f"Python {platform.python_version()} on {platform.machine()}; {versions}.",
         "",
-        "| Cohort | Rows × columns | C | RSF C | Fit | RSF fit | Predict | RSF predict | Share of RSF's time |",
+        "| Cohort | Rows × columns | C | RSF C | Fit | RSF fit | Predict | RSF predict | Share |",
         "|---|" + "---:|" * 8,
     ]
     print(*lines, sep="\n")

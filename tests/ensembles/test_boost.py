@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from partdsa_py import PartDSA, PartDSABoost
-from tests.support.trials import FORMULAS, trial
+from tests.support.mixed_trial import FORMULAS, trial
 
 COVARIATES = ["age", "site", "marker", "noise"]
 LIMITS = {"max_groups": 3, "min_bucket": 8, "min_split": 16, "mpd": 0.05}

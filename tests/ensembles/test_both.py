@@ -12,7 +12,7 @@ import pytest
 
 from partdsa_py import PartDSABoost, PartDSAForest, load
 from partdsa_py._saving.envelope import sealed
-from tests.support.trials import FORMULAS, trial
+from tests.support.mixed_trial import FORMULAS, trial
 
 KINDS = [(PartDSAForest, kind) for kind in FORMULAS] + [(PartDSABoost, "survival"), (PartDSABoost, "numeric")]
 SMALL = {

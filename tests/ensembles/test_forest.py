@@ -6,7 +6,7 @@ import pytest
 
 from partdsa_py import PartDSA, PartDSAForest
 from partdsa_py._ensembles.bagging import draw_resample
-from tests.support.trials import FORMULAS, slow_concordance, trial
+from tests.support.mixed_trial import FORMULAS, slow_concordance, trial
 
 LIMITS = {"max_groups": 4, "min_bucket": 8, "min_split": 16, "mpd": 0.05}
 ALL_ROWS = {"n_members": 1, "n_candidates": 4, "subsample": 1, **LIMITS}

@@ -17,7 +17,7 @@ from sklearn.pipeline import make_pipeline
 
 from partdsa_py import PartDSA, Surv, load_gbsg2
 from partdsa_py.sklearn import PartDSAClassifier, PartDSARegressor, PartDSASurvival
-from tests.support.trials import slow_concordance
+from tests.support.mixed_trial import slow_concordance
 
 
 @pytest.fixture

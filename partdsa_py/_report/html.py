@@ -39,7 +39,7 @@ class Section(NamedTuple):
 
 
 def render_html(
-    by_size: Sequence[Findings], shown_size: int, title: str | None, sections: Sequence[Section] = ()
+    by_size: Sequence[Findings], shown_size: int, title: str, sections: Sequence[Section] = ()
 ) -> str:
     """Write the page, open at the findings with `shown_size` groups."""
     from partdsa_py._report.plots import plot_cv
@@ -50,13 +50,13 @@ def render_html(
     held = [available[size] for size in sorted(available) if size in (*nearest, shown.chosen_size)]
     return fill(
         "report.html",
-        title=title or f"{shown.method} risk groups",
+        title=title,
         shown_size=shown_size,
         chosen_size=shown.chosen_size,
         n_sizes=len(available),
         views=[_view(findings) for findings in held],
         form=form_model(held),
-        sizes_figure=draw_svg(partial(plot_cv, shown), (4.2, 2.5), "sizes"),
+        sizes_figure=draw_svg(partial(plot_cv, shown), (4.8, 2.9), "sizes"),
         sections=[_section(section, f"section {place}") for place, section in enumerate(sections)],
     )
 
@@ -73,7 +73,7 @@ def _view(findings: Findings) -> dict[str, Any]:
         ("outcome", _CAPTIONS[type(findings.estimates)], partial(plot_survival, findings), _INCHES),
         (
             "rules",
-            "The rules. A patient needs to meet one clause.",
+            "The rules.",
             partial(plot_rules, findings),
             diagram_size(findings),
         ),

@@ -10,21 +10,24 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The browser sets the text, so that it can be searched and any script can be shown.
-_SETTINGS = {"svg.fonttype": "none", "svg.image_inline": True, "text.usetex": False}
+_SETTINGS = {"svg.fonttype": "none", "font.sans-serif": ["DejaVu Sans", "Verdana"]}
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 
 def draw_svg(draw: Callable[["Axes"], object], inches: tuple[float, float], name: str) -> str:
     """Draw on axes of this size, with room around them for the labels. `name` is unique in the page."""
     from matplotlib import style
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     text = io.StringIO()
     with style.context(["default", _SETTINGS | {"svg.hashsalt": name}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = Figure(figsize=inches)
+        FigureCanvasAgg(figure)
         draw(figure.add_axes((0, 0, 1, 1)))
-        figure.savefig(text, format="svg", bbox_inches="tight", pad_inches=0.05, metadata=_NO_METADATA)
+        room = figure.get_tightbbox().padded(0.06)  # Asking savefig for "tight" would draw everything twice.
+        figure.savefig(text, format="svg", bbox_inches=room, metadata=_NO_METADATA)
     svg = text.getvalue()
     return re.sub(r"<[^>]+>", _tidied, svg[svg.index("<svg") :])
 

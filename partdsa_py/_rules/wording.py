@@ -34,6 +34,18 @@ def bound_of(cut: float) -> Bound:
     return Bound(above, True) if len(number_text(above)) + 3 < len(number_text(cut)) else Bound(cut, False)
 
 
+def comparisons(low: float, high: float) -> list[tuple[str, float]]:
+    """List the signs and numbers that say that a value is in ``(low, high]``."""
+    sides = []
+    if low > -inf:
+        value, strict = bound_of(low)
+        sides.append(("≥" if strict else ">", value))
+    if high < inf:
+        value, strict = bound_of(high)
+        sides.append(("<" if strict else "≤", value))
+    return sides
+
+
 def number_text(value: float) -> str:
     """Give the shortest decimal that reads back as `value`."""
     return repr(float(value) + 0.0).removesuffix(".0")  # Adding zero turns -0.0 into 0.0.
@@ -126,14 +138,7 @@ def _describe(
 
 
 def _interval_cell(low: float, high: float) -> str:
-    sides = []
-    if low > -inf:
-        value, strict = bound_of(low)
-        sides.append(f"{'≥' if strict else '>'} {number_text(value)}")
-    if high < inf:
-        value, strict = bound_of(high)
-        sides.append(f"{'<' if strict else '≤'} {number_text(value)}")
-    return " and ".join(sides)
+    return " and ".join([f"{sign} {number_text(value)}" for sign, value in comparisons(low, high)])
 
 
 @lru_cache(maxsize=1024)

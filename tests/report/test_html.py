@@ -78,7 +78,7 @@ def seen(page, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         without_figures(patch)
         for name, findings, patients, _ in routing_cases():
-            report = render_html([findings], len(findings.partition), None)
+            report = render_html([findings], len(findings.partition), "Report")
             questions[name] = report, f"{typed_patients(patients)}.map(enter)"
     return dict(
         zip(questions, ask_browser(questions.values(), tmp_path_factory.mktemp("pages")), strict=True)
@@ -158,11 +158,11 @@ def test_users_text_stays_text(kind):
 def test_unused_variables_stay_out_of_the_page(monkeypatch):
     without_figures(monkeypatch)
     variables = (*W[:2], Variable("surname", "unordered", ("Lovelace", "Noether")))
-    assert not re.search("surname|Lovelace", render_html([findings_of(variables=variables)], 2, None))
+    assert not re.search("surname|Lovelace", render_html([findings_of(variables=variables)], 2, "Report"))
 
 
 def test_the_page_stays_small_on_a_large_cohort():
-    assert len(render_html([findings_of(n_rows=100_000)], 2, None)) < 200_000
+    assert len(render_html([findings_of(n_rows=100_000)], 2, "Report")) < 200_000
 
 
 def test_many_sizes_are_limited_to_the_nearest_and_the_chosen(monkeypatch):
@@ -173,6 +173,6 @@ def test_many_sizes_are_limited_to_the_nearest_and_the_chosen(monkeypatch):
         edges = [-np.inf, *range(1, size), np.inf]
         return findings_of(tuple(((Condition(0, *edges[i : i + 2]),),) for i in range(size)), chosen_size=2)
 
-    page = render_html([*map(of_size, range(2, 9))], 6, None)
+    page = render_html([*map(of_size, range(2, 9))], 6, "Report")
     assert re.findall(r">(\d) groups(?: \(chosen\))?</option>", page) == ["2", "5", "6", "7"]
     assert "4 of the 7 sizes" in page

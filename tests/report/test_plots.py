@@ -36,7 +36,7 @@ def part(ax, name):
 
 def groups_drawn_at(ax, x, y):
     point = ax.transData.transform((x, y))
-    (region,) = (patch for patch in ax.patches if patch.contains_point(point, radius=0))
+    (region,) = (patch for patch in ax.patches if patch.get_gid() and patch.contains_point(point, radius=0))
     return {int(group) for group in region.get_gid().split("-")[1:]}
 
 

@@ -36,7 +36,7 @@ def run_program(*command, folder, **options):
 def run_r(script, folder):
     # Compiling each short-lived function would take most of the time.
     (folder / "script.R").write_text("invisible(compiler::enableJIT(0))\n" + script, "ascii")
-    return run_program(find_program("Rscript"), "--vanilla", "script.R", folder=folder)
+    return run_program(find_program("Rscript"), "--vanilla", "-e", "source('script.R')", folder=folder)
 
 
 def r_data_frame(table):

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from math import inf, nextafter
+from math import nextafter
 from typing import NamedTuple
 
 from partdsa_py._data.variable import Variable
-from partdsa_py._rules.wording import admitted_levels, bound_of, number_text
+from partdsa_py._rules.wording import admitted_levels, comparisons, number_text
 from partdsa_py._search.partition import Box, Condition
+
+_SIGNS = {"≤": "<=", "≥": ">="}
 
 
 class Language(NamedTuple):
@@ -55,13 +57,9 @@ def _test(condition: Condition, variable: Variable, value: str, language: Langua
 def _interval_test(low: float, high: float, value: str, language: Language) -> str:
     if low >= high:
         return ""
-    sides = []
-    if low > -inf:
-        cut, strict = bound_of(low)
-        sides.append(f"{value} {'>=' if strict else '>'} {language.number(cut)}")
-    if high < inf:
-        cut, strict = bound_of(high)
-        sides.append(f"{value} {'<' if strict else '<='} {language.number(cut)}")
+    sides = [
+        f"{value} {_SIGNS.get(sign, sign)} {language.number(cut)}" for sign, cut in comparisons(low, high)
+    ]
     return language.both.join(sides) or language.is_present.format(value)
 
 

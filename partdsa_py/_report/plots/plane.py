@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
@@ -31,7 +31,7 @@ from partdsa_py._search.partition import Box, Condition
 
 _STRENGTH = 0.55
 _STRIPES = 80
-_THINNEST = 0.05
+_THINNEST = 0.08
 """The share of its axis below which a stretch between cuts would be hard to see."""
 
 
@@ -183,11 +183,12 @@ def _draw_region(ax: Axes, groups: tuple[int, ...], cells: Flags, across: _Side,
     tints = [tint_of(group, _STRENGTH) for group in groups]
     fill = PathPatch(region, transform=ax.transAxes, facecolor=tints[0], linewidth=0, zorder=0.1)
     ax.add_artist(fill).set_gid("groups-" + "-".join(str(group + 1) for group in groups))
-    if len(groups) > 1:
-        starts = pairwise(np.linspace(-0.6, 1, _STRIPES + 1))
-        bands = [[(a, 0), (b, 0), (b + 0.6, 1), (a + 0.6, 1)] for a, b in starts]
-        stripes = PolyCollection(bands, transform=ax.transAxes, facecolors=tints, linewidths=0, zorder=0.2)
-        ax.add_collection(stripes, autolim=False).set_clip_path(region, ax.transAxes)
+    starts = pairwise(np.linspace(-0.6, 1, _STRIPES + 1))
+    bands = [Path([(a, 0), (b, 0), (b + 0.6, 1), (a + 0.6, 1), (a, 0)], closed=True) for a, b in starts]
+    for place, tint in enumerate(tints[1:], start=1):
+        stripes = Path.make_compound_path(*bands[place :: len(tints)])
+        patch = PathPatch(stripes, transform=ax.transAxes, facecolor=tint, linewidth=0, zorder=0.2)
+        ax.add_artist(patch).set_clip_path(region, ax.transAxes)
     border = [[(xs[i + 1], ys[j]), (xs[i + 1], ys[j + 1])] for i, j in np.argwhere(np.diff(cells, axis=0))]
     border += [[(xs[i], ys[j + 1]), (xs[i + 1], ys[j + 1])] for i, j in np.argwhere(np.diff(cells, axis=1))]
     lines = LineCollection(border, transform=ax.transAxes, colors=INK, linewidths=0.7, zorder=0.3)

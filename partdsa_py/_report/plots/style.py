@@ -8,10 +8,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-# Seven of Okabe and Ito's colours, then three of Paul Tol's: both sets are made for colour-blind readers.
+# Seven of Okabe and Ito's colours and three of Paul Tol's: both sets are made for colour-blind readers.
+# Green comes late, so that the highest risk of a few groups never looks safe.
 PALETTE = (
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00",
-    "#56B4E9", "#000000", "#882255", "#999933", "#332288",
+    "#0072B2", "#E69F00", "#D55E00", "#882255", "#000000",
+    "#009E73", "#56B4E9", "#CC79A7", "#999933", "#332288",
 )  # fmt: skip
 INK = "#222222"
 GREY = "#777777"

@@ -1,6 +1,6 @@
 """Read a table from a file, as people really save them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -42,11 +42,14 @@ class TableFile:
     decimal: str | None = None
     """The decimal mark, if the user named it or the numbers show it."""
 
-    def table(self, keep_text: Collection[str] = ()) -> pd.DataFrame:
-        """Give the table to analyse, without row names. The columns `keep_text` are not read as numbers."""
+    def table(self, categories: Mapping[str, Collection[str]] | None = None) -> pd.DataFrame:
+        """Give the table to analyse, without row names.
+
+        `categories` gives the known levels of some columns, so that "01" or "NA" there stays as it is.
+        """
         cells = self.cells.iloc[:, 1:] if self.cells.columns[0] in ROW_NAMES else self.cells
         if self.is_text:
-            return convert_cells(cells, self.options, self.decimal, keep_text)
+            return convert_cells(cells, self.options, self.decimal, categories or {})
         return mark_missing(cells, self.options.na)
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -91,30 +91,33 @@ def _mark_shown(number: str) -> str:
 
 
 def convert_cells(
-    cells: pd.DataFrame, options: ReadOptions, decimal: str | None, keep_text: Collection[str]
+    cells: pd.DataFrame, options: ReadOptions, decimal: str | None, categories: Mapping[str, Collection[str]]
 ) -> pd.DataFrame:
     """Give each column of text the type that all its values have."""
     columns = [
-        _convert(column, name, options, decimal, name in keep_text)
+        _convert(column, name, options, decimal, categories.get(name, ()))
         for name, column in zip(cells.columns, cells.to_numpy().T, strict=True)
     ]
     return pd.DataFrame(dict(enumerate(columns)), index=cells.index).set_axis(cells.columns, axis=1)
 
 
 def _convert(
-    cells: np.ndarray, name: str, options: ReadOptions, decimal: str | None, as_text: bool
+    cells: np.ndarray, name: str, options: ReadOptions, decimal: str | None, levels: Collection[str]
 ) -> np.ndarray:
     codes, found = pd.factorize(cells)
     texts = [tidy(cell) for cell in found]
     numbers = [_respell_number(text, decimal) for text in texts]
-    missing = _find_missing(texts, numbers, options, as_text)
+    missing = _find_missing(texts, numbers, options, levels)
     present = [text for text, absent in zip(texts, missing, strict=True) if not absent]
     spelt = [number for number, absent in zip(numbers, missing, strict=True) if not absent]
-    if as_text or None in spelt:
+    if levels or None in spelt:
         # With its numbers respelt, a column that has one stray word is reported for that word alone.
         if 2 * spelt.count(None) < len(spelt):
-            present = [number or text for number, text in zip(spelt, present, strict=True)]
-        values = np.array(present, dtype=object) if as_text else _read_words(present, name)
+            present = [
+                text if text in levels else number or text
+                for number, text in zip(spelt, present, strict=True)
+            ]
+        values = np.array(present, dtype=object) if levels else _read_words(present, name)
     else:
         values = np.array(spelt, dtype=object).astype(np.float64)
         if not missing.any() and (np.abs(values) < 2**53).all() and (values == np.floor(values)).all():
@@ -124,12 +127,14 @@ def _convert(
 
 
 def _find_missing(
-    texts: Sequence[str], numbers: Sequence[str | None], options: ReadOptions, as_text: bool
+    texts: Sequence[str], numbers: Sequence[str | None], options: ReadOptions, levels: Collection[str]
 ) -> np.ndarray:
-    spellings = set(MISSING).union(options.na).difference(options.not_na)
+    spellings = set(MISSING).union(options.na)
     words = {text for text, number in zip(texts, numbers, strict=True) if number is None} - spellings
-    if not as_text and any(numbers) and all(word.lower() in _MISSING_AMONG_NUMBERS for word in words):
-        spellings |= words.difference(options.not_na)
+    if not levels and any(numbers) and all(word.lower() in _MISSING_AMONG_NUMBERS for word in words):
+        spellings |= words
+    else:
+        spellings = spellings.difference(options.not_na, levels).union(options.na)
     missing = np.array([text in spellings for text in texts], dtype=bool)
     if codes := [float(code) for code in options.na if NUMBER.fullmatch(code)]:
         missing |= np.isin([float(number or "nan") for number in numbers], codes)  # -99 is also -99.0

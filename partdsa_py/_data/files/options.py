@@ -16,7 +16,7 @@ class ReadOptions:
     na: Collection[str] = ()
     """Further spellings of a missing value."""
     not_na: Collection[str] = ()
-    """Usual spellings of a missing value, such as NA, that are real values in this file."""
+    """Usual spellings of a missing value, such as NA, that are real values in its columns of words."""
     skip: Collection[int] = ()
     """Lines of a text file, or rows of a sheet, to pass over; the first is 1."""
     sheet: str | None = None

@@ -25,7 +25,7 @@ def read_r(content: bytes, options: ReadOptions) -> pd.DataFrame:
         # Only the data frame is converted: a workspace may hold functions and models that rdata cannot.
         frames = [name for name, stored in objects.items() if _is_data_frame(stored)]
     name = choose(frames, options.object if is_workspace else None, "data frame", "--object")
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, **_CONSTRUCTORS}
+    classes: dict[Any, Any] = {**rdata.conversion.DEFAULT_CLASS_MAP, **_CONSTRUCTORS}
     encoding = options.encoding or parsed.extra.encoding or "utf-8"
     with reading("R"):
         chosen = dataclasses.replace(parsed, object=objects[name])

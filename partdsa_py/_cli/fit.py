@@ -1,0 +1,135 @@
+"""``partdsa fit``: from a file and a formula to risk groups."""
+
+import argparse
+import json
+import math
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from partdsa_py import PartDSA, Results
+from partdsa_py._cli.arguments import DATA_HELP, add_reading_flags, numbers, open_data
+from partdsa_py._cli.outputs import check_outputs, write_output
+from partdsa_py._data.table import Table
+from partdsa_py._losses.options import LOSSES
+from partdsa_py._rules import rule_texts
+
+_MODEL_KEYWORDS = tuple(PartDSA.from_formula.__kwdefaults__ or ())
+_FIT_KEYWORDS = tuple(PartDSA.fit.__kwdefaults__ or ())
+KEYWORDS = _MODEL_KEYWORDS + _FIT_KEYWORDS
+
+_EXAMPLES = """examples:
+  partdsa fit trial.csv "Surv(time, status) ~ . - id" --report groups.html --save model.json
+  partdsa fit trial.xlsx "Surv(days / 365.25, outcome == 'dead') ~ age + C(stage)" --times 5
+  partdsa fit trial.rds 'Surv(time, status) ~ age + `tumour size`' --loss ipcw --json"""
+
+
+def add_to(commands: Any) -> None:
+    """Declare the command."""
+    parser = commands.add_parser(
+        "fit",
+        help="find risk groups in a data file",
+        description="Find risk groups in a data file, and print their summary.",
+        usage="%(prog)s DATA FORMULA [options]",
+        epilog=_EXAMPLES,
+    )
+    parser.add_argument("data", metavar="DATA", help=DATA_HELP)
+    parser.add_argument("formula", metavar="FORMULA", help='in quotes, such as "Surv(time, status) ~ . - id"')
+    add = parser.add_argument_group("output").add_argument
+    add("--report", metavar="FILE", help="write a self-contained HTML report")
+    add("--title", metavar="TEXT", help="the report's heading")
+    add("--save", metavar="FILE", help="write the model as JSON, for 'partdsa predict'")
+    add("--json", action="store_true", help="print the results as JSON instead of the summary")
+    # A flag that is not given is not passed on, so the defaults live in PartDSA alone.
+    _add_loss_flags(parser.add_argument_group("the loss", argument_default=argparse.SUPPRESS).add_argument)
+    _add_search_flags(
+        parser.add_argument_group("the search", argument_default=argparse.SUPPRESS).add_argument
+    )
+    add_reading_flags(parser)
+    parser.set_defaults(run=_run)
+
+
+def _add_loss_flags(add: Any) -> None:
+    add(
+        "--loss",
+        choices=LOSSES,
+        metavar="NAME",
+        help=f"{', '.join(LOSSES)} (default: brier for Surv, l2 for numbers, entropy for classes)",
+    )
+    add("--weights", metavar="COLUMN", help="case weights")
+    add("--censoring", metavar="MODEL", help='km (default), or a Cox model such as "~ age + site"')
+    add("--horizon", metavar="TIME", type=_value, help="auto (default), paper, none, or a time")
+    add("--times", type=_values, help="Brier times: km (default), even, integrated, or such as 12,36,60")
+    add("--time-weights", metavar="WEIGHTS", type=_values, help="equal (default), late, or such as 1,2,1")
+    add("--scale", choices=("log", "time"), help="for ipcw and l1 (default: log)")
+    add("--aggregate", choices=("sum", "max"), help="compare on all Brier times (default) or on the worst")
+
+
+def _add_search_flags(add: Any) -> None:
+    switch = argparse.BooleanOptionalAction
+    add("--max-groups", metavar="N", type=int, help="the largest size to search (default: 10)")
+    add("--min-bucket", metavar="N", type=int, help="rows with weight on each side of a cut (default: 15)")
+    add("--min-split", metavar="N", type=int, help="rows that a box needs to be cut (default: 30)")
+    add("--mpd", metavar="SHARE", type=_value, help="the gain that a move needs, or bic (default: by loss)")
+    add("--refine", action=switch, help="slide earlier cuts to their best places (default: by loss)")
+    add("--honest", metavar="SHARE", type=float, help="set these rows aside, for valid intervals")
+    add("--cv", metavar="FOLDS", type=_value, help="a number (default: 10), a column of fold labels, or none")
+    add("--select", metavar="RULE", type=_value, help="first_min (default), min, 1se, or a number of groups")
+    add("--seed", metavar="N", type=int, help="draws the folds (default: 0)")
+    add("--n-jobs", metavar="N", type=int, help="threads, or -1 for all cores (default: where they pay)")
+    add("--progress", action=switch, help="show a bar (default: on long work in a terminal)")
+
+
+def _value(text: str) -> int | float | str | None:
+    """Read a number or a word. PartDSA checks whether it is a valid one."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return None if text.lower() == "none" else text
+
+
+def _values(text: str) -> list[float] | str:
+    return text if text.isalpha() else numbers(text)
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    if arguments.title is not None and arguments.report is None:
+        raise ValueError("--title is the heading of the report, so it needs --report FILE.")
+    check_outputs([arguments.report, arguments.save], [arguments.data])
+    data = open_data(arguments).table()
+    given = vars(arguments)
+    settings = {keyword: given[keyword] for keyword in _FIT_KEYWORDS if keyword in given}
+    if isinstance(column := settings.get("cv"), str):
+        settings["cv"] = Table(data).column(column)
+        data = data.drop(columns=column)
+    options = {keyword: given[keyword] for keyword in _MODEL_KEYWORDS if keyword in given}
+    results = PartDSA.from_formula(arguments.formula, data, **options).fit(**settings)
+    # The files come first, so that they are written even if nobody reads the output to its end.
+    write_output(arguments.save, "the model", results.save)
+    write_output(arguments.report, "the report", partial(results.to_html, title=arguments.title))
+    print(_as_json(results) if arguments.json else results.summary())
+
+
+def _as_json(results: Results) -> str:
+    findings = results._findings
+    content = {
+        "n_groups": results.n_groups,
+        "groups": _records(results.groups.assign(rule=rule_texts(findings.partition, findings.variables))),
+        "cv_table": _records(results.cv_table),
+        "facts": dict(findings.facts),
+        "notes": list(findings.notes),
+    }
+    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """List a table's rows, with null for NaN and infinity, which JSON lacks."""
+    return [
+        {
+            str(key): None if isinstance(cell, float) and not math.isfinite(cell) else cell
+            for key, cell in row.items()
+        }
+        for row in table.reset_index().to_dict("records")
+    ]

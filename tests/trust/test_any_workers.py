@@ -1,7 +1,7 @@
 import joblib
 import pytest
 
-from tests.support.trials import fitted, trial
+from tests.support.refitted_trial import fitted, trial
 
 
 def everything(results, **options):

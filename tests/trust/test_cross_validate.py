@@ -5,8 +5,8 @@ import pytest
 from partdsa_py import PartDSA
 from partdsa_py._trees.model import CART
 from partdsa_py._trust.permutation import permuted
-from tests.support import trials
-from tests.support.trials import CLASSES, NUMERIC, fitted, trial
+from tests.support import refitted_trial as trials
+from tests.support.refitted_trial import CLASSES, NUMERIC, fitted, trial
 
 DATA = trial(n=181)
 FOLDS = np.arange(len(DATA)) % 3

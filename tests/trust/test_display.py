@@ -4,7 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from partdsa_py import PartDSA
-from tests.support.trials import CLASSES, NUMERIC, fitted, trial
+from tests.support.refitted_trial import CLASSES, NUMERIC, fitted, trial
 
 DATA = trial()
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from partdsa_py import PartDSA, Surv, load
-from tests.support import trials
-from tests.support.trials import CLASSES, NUMERIC, fitted, trial
+from tests.support import refitted_trial as trials
+from tests.support.refitted_trial import CLASSES, NUMERIC, fitted, trial
 
 TRAINING, NEW = trial(0), trial(1, 121)
 

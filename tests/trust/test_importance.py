@@ -5,7 +5,7 @@ import pytest
 from partdsa_py import PartDSA
 from partdsa_py._trees.model import CART
 from partdsa_py._trust.importance import Importance
-from tests.support.trials import CLASSES, NUMERIC, SURVIVAL, fitted, trial
+from tests.support.refitted_trial import CLASSES, NUMERIC, SURVIVAL, fitted, trial
 
 
 @pytest.mark.parametrize(

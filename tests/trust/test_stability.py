@@ -6,7 +6,7 @@ from partdsa_py import PartDSA
 from partdsa_py._trees.model import CART
 from partdsa_py._trust.ranks import Ranking
 from partdsa_py._trust.refitting import generator
-from tests.support.trials import CLASSES, NUMERIC, SURVIVAL, fitted, trial
+from tests.support.refitted_trial import CLASSES, NUMERIC, SURVIVAL, fitted, trial
 
 DATA = trial()
 

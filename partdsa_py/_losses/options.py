@@ -36,11 +36,12 @@ _KINDS = {
     ClassOutcome: _Kind("a class outcome", ("entropy", "gini"), "as text or a pandas Categorical"),
 }
 LOSSES = tuple(dict.fromkeys(loss for kind in _KINDS.values() for loss in kind.losses))
+CENSORED_LOSSES = _KINDS[SurvivalOutcome].losses
 
 _AT_TIMES = ("brier", "doubly_robust")
-_TAKEN_BY = {
+TAKEN_BY = {
     "censoring": ("brier", "ipcw", "doubly_robust", "l1"),
-    "horizon": _KINDS[SurvivalOutcome].losses,
+    "horizon": CENSORED_LOSSES,
     "times": _AT_TIMES,
     "time_weights": _AT_TIMES,
     "aggregate": _AT_TIMES,
@@ -60,10 +61,10 @@ def choose_loss(options: LossOptions, outcome: Outcome, has_censoring_model: boo
         )
     check_word("scale", options.scale, ("log", "time"))
     check_word("aggregate", options.aggregate, ("sum", "max"))
-    for option, losses in _TAKEN_BY.items():
+    for option, losses in TAKEN_BY.items():
         if loss in losses and isinstance(outcome, SurvivalOutcome):
             continue
-        if has_censoring_model if option == "censoring" else not _is_default(options, option):
+        if has_censoring_model if option == "censoring" else not is_default(options, option):
             raise ValueError(
                 f"{option}= does not apply to loss={loss!r} on {kind.description}. Leave it out: "
                 f"it is for a censored outcome with the loss {_either(losses)}."
@@ -71,7 +72,8 @@ def choose_loss(options: LossOptions, outcome: Outcome, has_censoring_model: boo
     return loss
 
 
-def _is_default(options: LossOptions, option: str) -> bool:
+def is_default(options: LossOptions, option: str) -> bool:
+    """Tell whether an option was left as it is."""
     value = getattr(options, option)
     return isinstance(value, str) and value == getattr(LossOptions, option)
 

@@ -12,6 +12,9 @@ from partdsa_py._model import Model
 from partdsa_py._results import Results
 from partdsa_py._trees.method import Pruning
 
+BASELINES = {"ipcw": "CART_IPCW", "deviance": "L&C_NLL"}
+"""The paper's name for the tree of each loss."""
+
 
 class CART(Model):
     """A pruned survival tree, as R's rpart grows it: the baseline that partDSA is measured against.
@@ -42,7 +45,7 @@ class CART(Model):
                 "CART needs a censored outcome. Pass it as Surv(time, status), or use PartDSA for numbers "
                 "and classes."
             )
-        loss = "ipcw" if options.loss is None else check_word("loss", options.loss, ("ipcw", "deviance"))
+        loss = "ipcw" if options.loss is None else check_word("loss", options.loss, tuple(BASELINES))
         super()._set_up(dataset, replace(options, loss=loss))
 
     def fit(

@@ -32,7 +32,7 @@ grow_tree <- function(x, method, y, event, w, folds, min_bucket, min_split, cp) 
     maxcompete = 0L, maxsurrogate = if (anyNA(x)) 5L else 0L
   )
   rpart::rpart(
-    response ~ ., aliased(x), weights = w, method = method, control = control, na.action = na.pass, model = TRUE
+    response ~ ., aliased(x), weights = w, method = method, control = control, na.action = na.pass, x = TRUE
   )
 }
 
@@ -115,7 +115,8 @@ fit_partdsa <- function(x, y, event, control, seed, seconds) {
   setTimeLimit(elapsed = seconds, transient = TRUE)
   on.exit(setTimeLimit(), add = TRUE)
   outcome <- if (is.null(event)) y else survival::Surv(y, event)
-  fit <- partDSA::partDSA(aliased(x), outcome, control = do.call(partDSA::DSA.control, control))
+  # With survival 3.5 it prints a harmless error for every fit.
+  capture.output(fit <- partDSA::partDSA(aliased(x), outcome, control = do.call(partDSA::DSA.control, control)))
   list(
     IkPn.risks = as.numeric(fit$IkPn.risks), mean.cv.risk.DSA = as.numeric(fit$mean.cv.risk.DSA),
     test.set.risk.DSA = as.numeric(fit$test.set.risk.DSA),

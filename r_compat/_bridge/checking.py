@@ -21,7 +21,7 @@ from partdsa_py._model import PartDSA
 from partdsa_py._results import Results
 from partdsa_py._search.search import SortedColumns
 from partdsa_py._trees.method import Pruning
-from partdsa_py._trees.model import checked_pruning
+from partdsa_py._trees.model import BASELINES, checked_pruning
 from r_compat._bridge.fit_checks import check_fit_curves, check_fit_weights, check_refit
 from r_compat._bridge.partdsa_check import check_partdsa
 from r_compat._bridge.report import CrossCheck, Verdict
@@ -29,7 +29,6 @@ from r_compat._bridge.session import call, require_packages
 from r_compat._bridge.survival_checks import check_weights
 from r_compat._bridge.tree_checks import TreeCheck
 
-_BASELINES = {"ipcw": "CART_IPCW", "deviance": "L&C_NLL"}
 _COX_COVARIATES = 5
 _MOST_MISSING = 0.2
 
@@ -146,7 +145,7 @@ def _check_trees(dataset: Dataset, horizon: Any, folds: Integers | None, method:
     if folds is not None:
         folds = np.unique(folds[present]).searchsorted(folds) * present
     sorted_columns = SortedColumns(complete.columns, complete.schema.variables)
-    for loss, name in _BASELINES.items():
+    for loss, name in BASELINES.items():
         modelled = complete if loss == "ipcw" else replace(complete, censoring_design=None)
         scale = "time" if loss == "ipcw" and not outcome.time[present].all() else "log"
         built = build_loss(modelled, LossOptions(loss, horizon, scale=scale))

@@ -53,7 +53,7 @@ class Table:
 
     def column(self, name: str) -> Values:
         """Give a column's values, without a copy where possible."""
-        return plain(self._series(self.position(name)).values)
+        return plain(self._series(self.position(name)))
 
     def check_same_rows(self, what: str, n_rows: int, index: pd.Index | None) -> None:
         """Refuse an input that cannot be paired with the table's rows by position."""

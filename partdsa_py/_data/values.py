@@ -29,7 +29,9 @@ _DAY = np.timedelta64(1, "D")
 
 
 def plain(values: Any) -> Values:
-    """Reduce nullable, Arrow, sparse and object arrays to the few forms that the package reads."""
+    """Reduce a Series or an array of any dtype to the few forms that the package reads."""
+    if isinstance(values, pd.Series | pd.Index):
+        values = values.values if isinstance(values.dtype, np.dtype) else values.array
     if isinstance(values, np.ndarray):
         return _from_objects(values.astype(object, copy=False)) if values.dtype.kind in "OUST" else values
     if isinstance(values, pd.Categorical):
@@ -71,10 +73,8 @@ def read_vector(given: Any, what: str) -> tuple[Values, pd.Index | None, str | N
     if isinstance(given, pd.DataFrame) and given.shape[1] == 1:
         given = given.iloc[:, 0]
     if isinstance(given, pd.Series):
-        return plain(given.values), given.index, None if given.name is None else str(given.name)
-    if isinstance(given, pd.Index):
-        given = given.values
-    if isinstance(given, pd.api.extensions.ExtensionArray):
+        return plain(given), given.index, None if given.name is None else str(given.name)
+    if isinstance(given, pd.Index | pd.api.extensions.ExtensionArray):
         return plain(given), None, None
     if np.ma.isMaskedArray(given):
         given = given.tolist()

@@ -18,9 +18,15 @@ _MARKS = {
 }
 _DECOMPRESSORS = {rb"\x1f\x8b": gzip.decompress, rb"BZh\d1AY": bz2.decompress, rb"\xfd7zXZ": lzma.decompress}
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
-_FOREIGN_WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f])*")
-# Other alphabets come out of Windows-1252 as runs of accented letters, or as signs within words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[À-ÿ]{3}|[A-Za-zÀ-ÿ][ƒˆ˜†‡¤¦¨¯¸¬¶£¥³¹¼-¾][A-Za-zÀ-ÿ]")
+_FOREIGN_WORD = re.compile(r"(?<![A-Za-z])[A-Za-z]*[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f])*")
+# What other alphabets look like when they are read as Windows-1252.
+_NOT_WESTERN = re.compile(
+    r"""[^\x00-\x7f\xa0]{4} | [À-ÿ]{3}                          # a run without plain letters
+      | ^ (?=.?[À-ÿ]) [^\x00-\x7f\xa0]{2} $                     # one Chinese or Korean character
+      | [A-Za-zÀ-ÿ] [ƒˆ˜†‡¤¦¨¯¸¬¶£¥³¹¼-¾] [A-Za-zÀ-ÿ]           # a sign within a word
+    """,
+    re.VERBOSE,
+)
 
 
 def decompress(content: bytes) -> bytes:
@@ -70,9 +76,7 @@ def _decode_western(content: bytes, line: int) -> str:
     text = content.decode("cp1252", errors="replace")
     partly_utf8 = not content.decode("utf-8", errors="ignore").isascii()
     words = _FOREIGN_WORD.findall(text)
-    # One Chinese or Korean character is two accented letters with no plain one beside them.
-    foreign = any(_NOT_WESTERN.search(word) or re.fullmatch("[À-ÿ][^\x00-\x7f]", word) for word in set(words))
-    if partly_utf8 or foreign or "\ufffd" in text:
+    if partly_utf8 or any(map(_NOT_WESTERN.search, set(words))) or "\ufffd" in text:
         raise ValueError(
             f"Line {line} is not UTF-8, and the file does not look like Western Windows text either. Name "
             f"its encoding, as in --encoding {_likely_encoding(content)}, or save it again as UTF-8."

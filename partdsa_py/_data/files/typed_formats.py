@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -87,9 +88,11 @@ def read_stata(content: bytes, options: ReadOptions) -> pd.DataFrame:
 
 def read_sas(content: bytes, options: ReadOptions) -> pd.DataFrame:
     """Read a SAS data set or transport file."""
-    is_transport = content.startswith(b"HEADER RECORD")
     with reading("SAS"):
-        table = pd.read_sas(io.BytesIO(content), format="xport" if is_transport else "sas7bdat")
+        is_transport = content.startswith(b"HEADER RECORD")
+        table = (
+            _read_transport(content) if is_transport else pd.read_sas(io.BytesIO(content), format="sas7bdat")
+        )
     names = [name for name in table if infer_dtype(table[name]) == "bytes"]
     stored = list({value for name in names for value in table[name].dropna()})
     if stored:
@@ -98,7 +101,16 @@ def read_sas(content: bytes, options: ReadOptions) -> pd.DataFrame:
         decoded = dict(zip(stored, map(str.strip, texts.split("\n")), strict=True))
         for name in names:
             table[name] = table[name].map(decoded)
-    return _blank_as_missing(table.replace(_TRANSPORT_ZERO, 0.0) if is_transport else table)
+    return _blank_as_missing(table)
+
+
+def _read_transport(content: bytes) -> pd.DataFrame:
+    if content.count(b"HEADER RECORD*******MEMBER ") != 1:
+        raise ValueError("a transport file must be of version 5, with one data set")
+    with pd.read_sas(io.BytesIO(content), format="xport", iterator=True) as reader:
+        # pandas takes empty text in the last rows for padding, and would lose those rows.
+        reader.nobs = math.ceil(len(content[reader.record_start :].rstrip(b" ")) / reader.record_length)
+        return reader.read().replace(_TRANSPORT_ZERO, 0.0)
 
 
 def _blank_as_missing(table: pd.DataFrame) -> pd.DataFrame:

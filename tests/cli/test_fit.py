@@ -1,0 +1,131 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import partdsa_py
+from partdsa_py import PartDSA, load, load_gbsg2
+from partdsa_py._cli.fit import KEYWORDS
+from tests.support.trial import FORMULA, trial
+
+
+def summary(options=None, settings=None, data=None):
+    model = PartDSA.from_formula(FORMULA, trial() if data is None else data, **options or {})
+    return f"{model.fit(**settings or {}).summary()}\n"
+
+
+def test_the_demo_prints_the_summary_and_spares_an_existing_file(partdsa):
+    Path("partdsa-demo.html").write_text("mine")
+    run = partdsa("demo")
+    assert run.out == f"{PartDSA.from_formula('Surv(time, cens) ~ .', load_gbsg2()).fit().summary()}\n"
+    assert run.err == "Wrote the report to partdsa-demo-2.html.\n"
+    assert Path("partdsa-demo.html").read_text() == "mine"
+    assert "GBSG2" in Path("partdsa-demo-2.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flags", "options", "settings"),
+    [
+        ("", {}, {}),
+        ("--loss ipcw --scale time --horizon none", {"loss": "ipcw", "scale": "time", "horizon": None}, {}),
+        ("--times 2,5.5 --time-weights 1,3", {"times": [2, 5.5], "time_weights": [1, 3]}, {}),
+        (
+            "--times even --aggregate max --horizon 20",
+            {"times": "even", "aggregate": "max", "horizon": 20},
+            {},
+        ),
+        ("--censoring ~age --weights marker", {"censoring": "~age", "weights": "marker"}, {}),
+        (
+            "--cv none --select 3 --mpd 0.05 --no-refine",
+            {},
+            {"cv": None, "select": 3, "mpd": 0.05, "refine": False},
+        ),
+        (
+            "--cv 4 --select 1se --seed 3 --honest 0.5",
+            {},
+            {"cv": 4, "select": "1se", "seed": 3, "honest": 0.5},
+        ),
+        (
+            "--max-groups 3 --min-bucket 9 --min-split 40",
+            {},
+            {"max_groups": 3, "min_bucket": 9, "min_split": 40},
+        ),
+    ],
+)
+def test_flags_mean_what_the_keywords_do(partdsa, flags, options, settings):
+    assert partdsa("fit", "trial.csv", FORMULA, *flags.split()).out == summary(options, settings)
+
+
+def test_every_keyword_has_a_flag(partdsa):
+    shown = partdsa("fit", "--help").out
+    assert {"loss", "progress"} <= set(KEYWORDS)
+    assert [keyword for keyword in KEYWORDS if f"--{keyword.replace('_', '-')}" not in shown] == []
+
+
+def test_a_column_of_folds_is_no_covariate(partdsa):
+    folds = np.resize(["a", "b", "c"], 300)
+    trial().assign(fold=folds).to_csv("folds.csv", index=False)
+    assert partdsa("fit", "folds.csv", FORMULA, "--cv", "fold").out == summary(settings={"cv": folds})
+
+
+def test_the_reading_flags_reach_the_reader(partdsa):
+    data = trial().assign(marker=lambda data: data["marker"].mask(data.index < 9))
+    text = data.to_csv(index=False, sep=":", decimal=",", na_rep="-99")
+    Path("odd.txt").write_text(f"a:b:c:d:e\n\n{text}The end\n", encoding="cp850")
+    flags = ["--encoding", "cp850", "--sep", ":", "--decimal", ",", "--na", "-99", "--skip", "1-2,304"]
+    assert partdsa("fit", "odd.txt", FORMULA, *flags).out == summary(data=data)
+
+
+def test_json_is_all_that_is_printed_and_agrees_with_the_saved_model(partdsa):
+    outputs = ["--save", "m.json", "--report", "r.html", "--title", "Ours"]
+    run = partdsa("fit", "trial.csv", FORMULA, *outputs, "--json", "--max-groups", "2")
+    printed, results = json.loads(run.out), load("m.json")
+    assert printed["n_groups"] == results.n_groups
+    assert [group["median"] for group in printed["groups"]] == results.groups["median"].tolist()
+    assert [size["cv_risk"] for size in printed["cv_table"]] == results.cv_table["cv_risk"].tolist()
+    assert printed["groups"][0]["hazard_ratio_lower"] is None
+    assert printed["groups"][0]["rule"] in repr(results)
+    assert "<title>Ours" in Path("r.html").read_text(encoding="utf-8")
+    assert "replacing the earlier file" in partdsa("fit", "trial.csv", FORMULA, "--save", "m.json").err
+
+
+def test_a_warning_is_a_plain_line_that_names_the_files_line(partdsa):
+    trial().assign(time=lambda data: data["time"].mask(data.index == 3)).to_csv("gap.csv", index=False)
+    assert partdsa("fit", "gap.csv", FORMULA).err == (
+        "partdsa: warning: Left out 1 row (line 5) with a missing time or status.\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.csv", FORMULA], "absent.csv: No such file"),
+        (["trial.csv"], "required: FORMULA. See 'partdsa fit --help'"),
+        (["trial.csv", "Surv(time, statos) ~ ."], "Did you mean 'status'?"),
+        (["trial.csv", FORMULA, "--loss", "cox"], "'brier'"),
+        (["trial.csv", FORMULA, "--scale", "time"], "--scale does not apply to --loss brier"),
+        (["trial.csv", FORMULA, "--times", "1;2"], "such as 12,36,60"),
+        (["trial.csv", FORMULA, "--skip", "3-1"], "such as 2 or 1-3,250"),
+        (["trial.csv", FORMULA, "--title", "Ours"], "needs --report"),
+        (["trial.csv", FORMULA, "--save", "./trial.csv"], "it is an input"),
+        (["trial.csv", FORMULA, "--save", "same", "--report", "same"], "another output"),
+        (["trial.csv", FORMULA, "--save", "m.json", "--report", "absent/r.html"], "does not exist"),
+        (["trial.csv", FORMULA, "--save", "."], "it is a folder"),
+    ],
+)
+def test_bad_input_gives_one_message_and_writes_nothing(partdsa, arguments, message):
+    before = Path("trial.csv").read_bytes()
+    assert message in partdsa("fit", *arguments, status=2).err
+    assert {path.name: path.read_bytes() for path in Path().iterdir()} == {"trial.csv": before}
+
+
+def test_the_module_runs_where_the_console_has_only_ascii(partdsa):
+    root = str(Path(partdsa_py.__file__).parents[1])
+    environment = os.environ | {"PYTHONPATH": root, "PYTHONIOENCODING": "ascii"}
+    command = [sys.executable, "-m", "partdsa_py", "fit", "trial.csv", FORMULA]
+    run = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", check=True)
+    assert (run.stdout, run.stderr) == (summary(), "")

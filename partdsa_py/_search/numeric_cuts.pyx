@@ -199,7 +199,7 @@ cdef int improve_with_number(Search* s, Box* box, int variable, double bar) exce
         while n_present > 0 and isnan(values[rows[n_present - 1]]):
             n_present -= 1
             counted_missing += (s.row_flags[rows[n_present]] & COUNTED) != 0
-    cdef Py_ssize_t* tied = <Py_ssize_t*>reserve(&s.tied_positions, 2 * s.n_listed * sizeof(Py_ssize_t))
+    cdef Py_ssize_t* tied = <Py_ssize_t*>reserve(&s.found, 2 * s.n_listed * sizeof(Py_ssize_t))
     cdef Sweep sweep = Sweep(box.sums[<int>TRAINING], values, rows, False, bar, 0, tied, 0)
 
     # Missing rows are sorted last, so this sweep sends them right and ends on "present or missing".

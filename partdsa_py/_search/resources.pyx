@@ -59,7 +59,7 @@ cdef void release(Search* s) noexcept nogil:
         free(s.arena)
         s.arena = previous
     free(s.scratch.data)
-    free(s.tied_positions.data)
+    free(s.found.data)
 
 
 cdef int poll(Search* s) except -1 nogil:

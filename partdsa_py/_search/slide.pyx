@@ -1,148 +1,60 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Sliding one cut: every box side that shares its value moves, and one sweep prices all positions."""
+"""Sliding one cut: every box side that shares its value moves, and one sweep prices all positions.
 
-from libc.math cimport INFINITY
+Most positions are far worse than the best. So rows cross in runs, as long as a lower bound on the risk
+within the run shows that nothing is missed, and one by one elsewhere.
+"""
+
+from libc.math cimport log
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
-from .boxes cimport admits, copy_box, find_condition, overlap, shortest_decimal
-from .costs cimport add_sums, copy_sums, is_lower, scaled_cost, subtract_sums, with_column
-from .partitions cimport add_up
+from .boxes cimport shortest_decimal
+from .costs cimport add_sums, clear_sums, copy_sums, is_lower, scaled_cost, subtract_sums, with_column
+from .crossings cimport Border, Crossing, move_border, survey
 from .resources cimport note_work, reserve
-from .rows cimport label_rows, members_of, place_by_label
-from .state cimport (
-    COUNTED, LEFT, LISTED, RIGHT, TRAINING, UNDECIDED, Box, Condition, KnownCut, Partition, Row, Search, Sum,
-)
+from .state cimport ABSOLUTE, LEFT, LOG, KnownCut, Partition, Row, Search, Sum
 
-# The way from a box to one that faces it across the cut.
-cdef struct Crossing:
-    int source
-    int target
-    int source_group
-    int target_group
+cdef enum:
+    LANES = 4  # sums per crossing, so that an addition need not wait for the one before
+    SHORTEST_RUN = 24
+
+# What a run can do to one group in one response column.
+cdef struct Strain:
+    double mean
+    double least_weight
+    double reach  # how far Σw(y − mean) can stray from 0
 
 cdef struct Slide:
-    int variable
-    double value
-    double low  # the cut stays above this ...
-    double high  # ... and below this, so that no box turns inside out
-    Crossing* crossings  # from 1; in row_label, 0 marks a row that stays
-    int n_crossings
-    Py_ssize_t* spare_counts  # per box, the rows that it can lose
-    Sum* sums  # per group
+    Border border
+    int n_groups
+    Sum* sums  # per group, as the rows cross
     double* costs
     double* column_risks
+    double risk
+    Py_ssize_t* spare_counts  # per box, the rows that it can still lose
+    Sum* run_sums  # per crossing and lane
+    Py_ssize_t* run_counts  # per crossing and lane
+    Strain* strains  # per group
     double best_risk
     double best_value
 
 
-cdef int _side_of(const Box* box, const Slide* slide) noexcept nogil:
-    cdef const Condition* condition = find_condition(box, slide.variable)
-    if condition == NULL:
-        return UNDECIDED
-    return LEFT if condition.high == slide.value else RIGHT if condition.low == slide.value else UNDECIDED
-
-
-cdef bint _face(const Search* s, const Box* one, const Box* other, int variable) noexcept nogil:
-    cdef const Condition* counterpart
-    cdef int i
-    for i in range(one.n_conditions):
-        counterpart = find_condition(other, one.conditions[i].variable)
-        if counterpart != NULL and counterpart.variable != variable:
-            if not overlap(s, one.conditions + i, counterpart):
-                return False
-    return True
-
-
-cdef int _find_crossings(Search* s, const Partition* partition, Slide* slide) except -1 nogil:
-    cdef int n_boxes = partition.n_boxes, group, b, other_group, other, side
-    cdef int[3] n_on_side = [0, 0, 0]
-    cdef const Condition* condition
-    for b in range(n_boxes):
-        n_on_side[_side_of(partition.boxes[b], slide)] += 1
-    cdef size_t n_sums = partition.n_groups * s.n_columns
+cdef int _make_room(Search* s, const Partition* partition, Slide* slide) except -1 nogil:
+    cdef size_t n_sums = partition.n_groups * s.n_columns, n_lanes = slide.border.n_crossings * LANES
+    slide.n_groups = partition.n_groups
     slide.sums = <Sum*>reserve(
         &s.scratch,
-        n_sums * (sizeof(Sum) + sizeof(double)) + s.n_columns * sizeof(double) + n_boxes * sizeof(Py_ssize_t)
-        + (2 * <size_t>n_on_side[0] * n_on_side[1] + 1) * sizeof(Crossing),
+        (n_sums + n_lanes * s.n_columns) * sizeof(Sum) + (n_sums + s.n_columns) * sizeof(double)
+        + partition.n_groups * sizeof(Strain) + (partition.n_boxes + n_lanes) * sizeof(Py_ssize_t),
     )
-    slide.costs = <double*>(slide.sums + n_sums)
+    slide.run_sums = slide.sums + n_sums
+    slide.costs = <double*>(slide.run_sums + n_lanes * s.n_columns)
     slide.column_risks = slide.costs + n_sums
-    slide.spare_counts = <Py_ssize_t*>(slide.column_risks + s.n_columns)
-    slide.crossings = <Crossing*>(slide.spare_counts + n_boxes)
-    slide.n_crossings = 1
-    slide.low, slide.high = -INFINITY, INFINITY
-    for group in range(partition.n_groups):
-        for b in range(partition.group_start[group], partition.group_start[group + 1]):
-            side = _side_of(partition.boxes[b], slide)
-            if side == UNDECIDED:
-                continue
-            condition = find_condition(partition.boxes[b], slide.variable)
-            if side == LEFT:
-                slide.low = max(slide.low, condition.low)
-            else:
-                slide.high = min(slide.high, condition.high)
-            for other_group in range(partition.n_groups):
-                for other in range(partition.group_start[other_group], partition.group_start[other_group + 1]):
-                    if _side_of(partition.boxes[other], slide) != 1 - side:
-                        continue
-                    if _face(s, partition.boxes[b], partition.boxes[other], slide.variable):
-                        slide.crossings[slide.n_crossings] = Crossing(b, other, group, other_group)
-                        slide.n_crossings += 1
+    slide.strains = <Strain*>(slide.column_risks + s.n_columns)
+    slide.spare_counts = <Py_ssize_t*>(slide.strains + partition.n_groups)
+    slide.run_counts = slide.spare_counts + partition.n_boxes
     return 0
-
-
-cdef Py_ssize_t _keep_facing(
-    const Search* s, const Box* source, const Box* target, int variable, Row* rows, Py_ssize_t n
-) noexcept nogil:
-    """Keep those of the source's `rows` that meet the target's conditions on the other variables."""
-    cdef Condition condition
-    cdef const Condition* known
-    cdef const double* values
-    cdef Py_ssize_t i, n_kept
-    cdef int c
-    for c in range(target.n_conditions):
-        condition = target.conditions[c]
-        known = find_condition(source, condition.variable)
-        if condition.variable == variable or (known != NULL and _implies(known, &condition)):
-            continue
-        values = s.variables[condition.variable].values
-        n_kept = 0
-        for i in range(n):
-            rows[n_kept] = rows[i]
-            n_kept += admits(&condition, values[rows[i]])
-        n = n_kept
-    return n
-
-
-cdef inline bint _implies(const Condition* known, const Condition* asked) noexcept nogil:
-    return (
-        known.levels == asked.levels
-        and asked.low <= known.low
-        and known.high <= asked.high
-        and known.missing <= asked.missing
-    )
-
-
-cdef void _label_crossings(Search* s, const Partition* partition, const Slide* slide) noexcept nogil:
-    """Label each listed row beside the cut with the crossing that it would take."""
-    cdef const Box* source
-    cdef const Row* members
-    cdef Row* rows = s.spare_rows
-    cdef Py_ssize_t i, n
-    cdef int c
-    memset(s.row_label, 0, s.n_rows * sizeof(int32_t))
-    for c in range(1, slide.n_crossings):
-        source = partition.boxes[slide.crossings[c].source]
-        members = members_of(s, source, TRAINING)
-        n = source.members[<int>TRAINING].count
-        # A box's first crossing gets all its rows; later ones claim theirs.
-        if c > 1 and slide.crossings[c - 1].source == slide.crossings[c].source:
-            memcpy(rows, members, n * sizeof(Row))
-            n = _keep_facing(s, source, partition.boxes[slide.crossings[c].target], slide.variable, rows, n)
-            members = rows
-        for i in range(n):
-            s.row_label[members[i]] = c * (s.row_flags[members[i]] & LISTED)
 
 
 cdef Py_ssize_t _count_up_to(const Search* s, int variable, double value) noexcept nogil:
@@ -156,121 +68,211 @@ cdef Py_ssize_t _count_up_to(const Search* s, int variable, double value) noexce
     return low
 
 
-cdef Py_ssize_t _rows_outwards(Search* s, const Slide* slide, int side) noexcept nogil:
+cdef Py_ssize_t _rows_outwards(Search* s, const Border* border, int side) noexcept nogil:
     """Put the labelled rows on one side in `spare_rows`, nearest to the cut first; return their number."""
-    cdef Py_ssize_t at_cut = _count_up_to(s, slide.variable, slide.value), n = 0, _i
-    cdef Py_ssize_t at_limit = _count_up_to(s, slide.variable, slide.low if side == LEFT else slide.high)
+    cdef Py_ssize_t at_cut = _count_up_to(s, border.variable, border.value), n = 0, _i
+    cdef Py_ssize_t at_limit = _count_up_to(s, border.variable, border.low if side == LEFT else border.high)
     cdef Py_ssize_t step = -1 if side == LEFT else 1, position = at_cut - (side == LEFT)
-    cdef const Row* order = s.variables[slide.variable].order
+    cdef const Row* order = s.variables[border.variable].order
     cdef const int32_t* labels = s.row_label
     cdef Row* rows = s.spare_rows
+    cdef Row row
     for _i in range((at_limit - at_cut) * step):
-        rows[n] = order[position]
-        n += labels[order[position]] != 0
+        row = order[position]
+        rows[n] = row
+        n += labels[row] != 0
         position += step
     return n
 
 
-cdef inline double _reprice(const Search* s, Slide* slide, int group, int other, int n_columns) noexcept nogil:
-    """The risk after the sums of two groups have changed."""
-    cdef double risk = 0, cost, other_cost
-    cdef int k, at, other_at
-    for k in range(n_columns):
-        at, other_at = group * n_columns + k, other * n_columns + k
-        cost = scaled_cost(s, k, slide.sums[at].w, slide.sums[at].wy)
-        other_cost = scaled_cost(s, k, slide.sums[other_at].w, slide.sums[other_at].wy)
-        slide.column_risks[k] += (cost - slide.costs[at]) + (other_cost - slide.costs[other_at])
-        slide.costs[at], slide.costs[other_at] = cost, other_cost
-        risk = with_column(s, risk, slide.column_risks[k])
-    return risk
-
-
-cdef inline void _sweep(
-    Search* s, const Partition* partition, Slide* slide, int side, int n_columns
+cdef inline void _cross(
+    const Search* s, Slide* slide, const Crossing* crossing, const Sum* moved, int n_columns
 ) noexcept nogil:
-    """Move the rows of one side across, one by one, and note the best place to stop."""
-    cdef Py_ssize_t n = _rows_outwards(s, slide, side), i, row, best = -1
-    cdef const double* values = s.variables[slide.variable].values
-    cdef const Row* rows = s.spare_rows
+    """Move sums from one group to another, and bring the risk up to date."""
+    if crossing.source_group == crossing.target_group:
+        return
+    cdef int k, source = crossing.source_group * n_columns, target = crossing.target_group * n_columns
+    cdef double risk = 0, source_cost, target_cost
+    subtract_sums(slide.sums + source, moved, n_columns)
+    add_sums(slide.sums + target, moved, n_columns)
+    for k in range(n_columns):
+        source_cost = scaled_cost(s, k, slide.sums[source + k].w, slide.sums[source + k].wy)
+        target_cost = scaled_cost(s, k, slide.sums[target + k].w, slide.sums[target + k].wy)
+        slide.column_risks[k] += (source_cost - slide.costs[source + k]) + (target_cost - slide.costs[target + k])
+        slide.costs[source + k], slide.costs[target + k] = source_cost, target_cost
+        risk = with_column(s, risk, slide.column_risks[k])
+    slide.risk = risk
+
+
+cdef inline bint _cross_one_by_one(
+    const Search* s, Slide* slide, const Row* rows, Py_ssize_t n, int n_columns
+) noexcept nogil:
+    """Price the position after each row, and say whether min_bucket lets the cut go further."""
+    cdef const double* values = s.variables[slide.border.variable].values
     cdef const Crossing* crossing
-    cdef double risk = partition.risk
-    copy_sums(slide.sums, partition.sums, partition.n_groups * n_columns)
-    memcpy(slide.costs, partition.costs, partition.n_groups * n_columns * sizeof(double))
-    memcpy(slide.column_risks, partition.column_risks, n_columns * sizeof(double))
-    for i in range(partition.n_boxes):
-        slide.spare_counts[i] = partition.boxes[i].n_counted - s.settings.min_bucket
-    for i in range(n - 1):
-        row = rows[i]
-        crossing = slide.crossings + s.row_label[row]
-        slide.spare_counts[crossing.source] -= (s.row_flags[row] & COUNTED) != 0
+    cdef const Sum* moved
+    cdef Py_ssize_t i, best = -1
+    cdef bint may_go_on = True
+    for i in range(n):
+        crossing = slide.border.crossings + s.row_label[rows[i]]
+        moved = s.row_sums + <Py_ssize_t>rows[i] * n_columns
+        slide.spare_counts[crossing.source] -= moved[n_columns - 1].w > 0
         if slide.spare_counts[crossing.source] < 0:
+            may_go_on = False
             break
-        if crossing.source_group != crossing.target_group:
-            subtract_sums(slide.sums + crossing.source_group * n_columns, s.row_sums + row * n_columns, n_columns)
-            add_sums(slide.sums + crossing.target_group * n_columns, s.row_sums + row * n_columns, n_columns)
-            risk = _reprice(s, slide, crossing.source_group, crossing.target_group, n_columns)
-        if is_lower(s, risk, slide.best_risk) and values[row] != values[rows[i + 1]]:
-            slide.best_risk = risk
+        _cross(s, slide, crossing, moved, n_columns)
+        if is_lower(s, slide.risk, slide.best_risk) and values[rows[i]] != values[rows[i + 1]]:
+            slide.best_risk = slide.risk
             best = i
     if best >= 0:
         slide.best_value = shortest_decimal(
             min(values[rows[best]], values[rows[best + 1]]), max(values[rows[best]], values[rows[best + 1]])
         )
+    return may_go_on
 
 
-cdef int _move_cut(Search* s, Partition* partition, const Slide* slide) except -1 nogil:
-    cdef double low = min(slide.value, slide.best_value), high = max(slide.value, slide.best_value)
-    cdef int shrinking = LEFT if slide.best_value < slide.value else RIGHT
-    cdef const double* values = s.variables[slide.variable].values
-    cdef const Row* members
-    cdef Box* box
-    cdef Py_ssize_t i, n
-    cdef int b, c, role, side
-    for b in range(partition.n_boxes):
-        label_rows(s, partition.boxes[b], b)
-    for c in range(1, slide.n_crossings):
-        box = partition.boxes[slide.crossings[c].source]
-        if _side_of(box, slide) != shrinking:
+cdef inline void _sum_run(
+    const Search* s, Slide* slide, const Row* rows, Py_ssize_t n, int n_columns
+) noexcept nogil:
+    """Leave each crossing's sums and count in its first lane."""
+    cdef Py_ssize_t n_lanes = slide.border.n_crossings * LANES, i, lane, first
+    cdef const int32_t* labels = s.row_label
+    cdef const Sum* row_sums = s.row_sums
+    cdef const Sum* moved
+    cdef Sum* sums = slide.run_sums
+    cdef Py_ssize_t* counts = slide.run_counts
+    memset(sums, 0, n_lanes * n_columns * sizeof(Sum))
+    memset(counts, 0, n_lanes * sizeof(Py_ssize_t))
+    for i in range(n):
+        lane = labels[rows[i]] * LANES + (i & (LANES - 1))
+        moved = row_sums + <Py_ssize_t>rows[i] * n_columns
+        counts[lane] += moved[n_columns - 1].w > 0
+        add_sums(sums + lane * n_columns, moved, n_columns)
+    for lane in range(LANES, n_lanes):
+        first = lane - lane % LANES
+        if lane != first:
+            counts[first] += counts[lane]
+            add_sums(sums + first * n_columns, sums + lane * n_columns, n_columns)
+
+
+cdef double _greatest_dip(const Search* s, Slide* slide, int column) noexcept nogil:
+    """A bound on how far a column's risk can fall within the run.
+
+    With the means held fixed, a row's saving is linear in its y, so the run saves no more than if its
+    weight sat at the two ends of y's range and only the end that saves crossed. Refitting a group's mean
+    then saves at most reach² ÷ weight, divided by the mean for the log cost.
+    """
+    cdef double low = s.columns[column].low, high = s.columns[column].high
+    cdef double dip = 0, at_high, at_low, slope, intercept
+    cdef const Crossing* crossing
+    cdef Strain* source
+    cdef Strain* target
+    cdef Sum sums
+    cdef int group, c
+    for group in range(slide.n_groups):
+        sums = slide.sums[group * s.n_columns + column]
+        slide.strains[group] = Strain(sums.wy / sums.w if sums.w > 0 else 0, sums.w, 0)
+    for c in range(1, slide.border.n_crossings):
+        crossing = slide.border.crossings + c
+        sums = slide.run_sums[c * LANES * s.n_columns + column]
+        if crossing.source_group == crossing.target_group or sums.w == 0 or high == low:
             continue
-        for role in range(2):
-            members = members_of(s, box, role)
-            n = 0
-            for i in range(box.members[role].count):
-                s.spare_rows[n] = members[i]
-                n += (low < values[members[i]]) & (values[members[i]] <= high)
-            n = _keep_facing(s, box, partition.boxes[slide.crossings[c].target], slide.variable, s.spare_rows, n)
-            for i in range(n):
-                s.row_label[s.spare_rows[i]] = slide.crossings[c].target
+        source, target = slide.strains + crossing.source_group, slide.strains + crossing.target_group
+        if s.cost != LOG:
+            slope = 2 * (target.mean - source.mean)
+            intercept = source.mean * source.mean - target.mean * target.mean
+        elif source.mean > 0 and target.mean > 0:
+            slope, intercept = log(target.mean / source.mean), source.mean - target.mean
+        else:
+            return 1e300
+        at_high = (sums.wy - low * sums.w) / (high - low)
+        at_low = sums.w - at_high
+        dip += at_high * max(intercept + slope * high, 0) + at_low * max(intercept + slope * low, 0)
+        source.least_weight -= sums.w
+        source.reach += max(at_high * (high - source.mean), at_low * (source.mean - low))
+        target.reach += max(at_high * (high - target.mean), at_low * (target.mean - low))
+    for group in range(slide.n_groups):
+        source = slide.strains + group
+        if source.reach > 0:
+            if source.least_weight <= 0:
+                return 1e300
+            dip += source.reach * source.reach / (source.least_weight * (source.mean if s.cost == LOG else 1))
+    return dip * s.columns[column].scale
+
+
+cdef bint _run_hides_nothing(const Search* s, Slide* slide) noexcept nogil:
+    cdef double least = 0
+    cdef int k
+    for k in range(s.n_columns):
+        least = with_column(s, least, slide.column_risks[k] - _greatest_dip(s, slide, k))
+    return least >= slide.best_risk
+
+
+cdef bint _cross_run(const Search* s, Slide* slide) noexcept nogil:
+    """Move the summed run across, and say whether min_bucket lets the cut go further."""
+    cdef const Crossing* crossing
+    cdef int c
+    for c in range(1, slide.border.n_crossings):
+        crossing = slide.border.crossings + c
+        slide.spare_counts[crossing.source] -= slide.run_counts[c * LANES]
+        if slide.spare_counts[crossing.source] < 0:
+            return False
+        _cross(s, slide, crossing, slide.run_sums + c * LANES * s.n_columns, s.n_columns)
+    return True
+
+
+cdef inline void _sweep(
+    Search* s, const Partition* partition, Slide* slide, int side, int n_columns
+) noexcept nogil:
+    """Move the rows of one side across, and note the best place to stop."""
+    # The last row stays: a cut needs a value on either side.
+    cdef Py_ssize_t remaining = _rows_outwards(s, &slide.border, side) - 1, b, n
+    cdef Py_ssize_t shortest = SHORTEST_RUN + 2 * slide.border.n_crossings, length = 0
+    cdef const Row* rows = s.spare_rows
+    cdef bint may_go_on = True
+    copy_sums(slide.sums, partition.sums, partition.n_groups * n_columns)
+    memcpy(slide.costs, partition.costs, partition.n_groups * n_columns * sizeof(double))
+    memcpy(slide.column_risks, partition.column_risks, n_columns * sizeof(double))
+    slide.risk = partition.risk
     for b in range(partition.n_boxes):
-        side = _side_of(partition.boxes[b], slide)
-        if side != UNDECIDED:
-            box = partition.boxes[b] = copy_box(s, partition.boxes[b])
-            if side == LEFT:
-                find_condition(box, slide.variable).high = slide.best_value
-            else:
-                find_condition(box, slide.variable).low = slide.best_value
-    place_by_label(s, partition)
-    add_up(s, partition)
-    return 0
+        slide.spare_counts[b] = partition.boxes[b].n_counted - s.settings.min_bucket
+    while may_go_on and remaining > 0:
+        if length < shortest:
+            n = remaining if s.cost == ABSOLUTE else min(remaining, 2 * shortest)
+            may_go_on = _cross_one_by_one(s, slide, rows, n, n_columns)
+            length = shortest
+        else:
+            n = min(remaining, length)
+            _sum_run(s, slide, rows, n, n_columns)
+            if not _run_hides_nothing(s, slide):
+                length = n // 2
+                continue
+            may_go_on = _cross_run(s, slide)
+            length += length // 8
+        rows += n
+        remaining -= n
 
 
 cdef int slide_cut(Search* s, Partition* partition, KnownCut* cut) except -1 nogil:
     """Slide a cut if that lowers the risk, and say whether it moved. Of equal places the nearest wins."""
     cdef Slide slide
     cdef int side
-    slide.variable = cut.variable
-    slide.value = slide.best_value = cut.value
+    slide.border.variable = cut.variable
+    slide.border.value = slide.best_value = cut.value
     slide.best_risk = partition.risk
-    _find_crossings(s, partition, &slide)
-    _label_crossings(s, partition, &slide)
+    survey(s, partition, &slide.border)
+    _make_room(s, partition, &slide)
     for side in range(2):
-        if s.n_columns == 1:  # a constant lets the compiler drop the loops over columns
+        # A constant number of columns lets the compiler unroll the loops over them.
+        if s.n_columns == 1:
             _sweep(s, partition, &slide, side, 1)
+        elif s.n_columns == 5:
+            _sweep(s, partition, &slide, side, 5)
         else:
             _sweep(s, partition, &slide, side, s.n_columns)
         note_work(s, 2 * s.n_rows * s.n_columns)
-    if slide.best_value == slide.value:
+    if slide.best_value == cut.value:
         return False
-    _move_cut(s, partition, &slide)
+    move_border(s, partition, &slide.border, slide.best_value)
     cut.value = slide.best_value
     return True

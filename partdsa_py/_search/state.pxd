@@ -164,7 +164,7 @@ cdef struct Search:
     ScreenColumn* screen
     Sum* running  # three arrays of sums
     Buffer scratch
-    Buffer tied_positions
+    Buffer found  # a list that grows while `scratch` is in use
 
     KnownCut* known_cuts  # oldest first
     int n_known_cuts

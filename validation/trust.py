@@ -7,7 +7,6 @@ import argparse
 import platform
 import time
 from collections.abc import Iterable
-from functools import cache
 from pathlib import Path
 
 import joblib
@@ -24,7 +23,7 @@ N_ROWS = 250
 PERCENT_CENSORED = 30
 LEVEL = 0.05
 N_PERMUTATIONS = 39  # the test is then exact at 5%
-N_POPULATION = 100_000
+N_POPULATION = 50_000
 SIGNALS = ("high", "low", "none")
 OUTPUT = Path(__file__).parent / "results" / "trust.md"
 
@@ -44,12 +43,6 @@ def fit_both_ways(model: PartDSA, signal: str, seed: int) -> dict[str, Results]:
     return {way: model.fit(honest=share, select=select, seed=seed, n_jobs=1) for way, share in shares.items()}
 
 
-@cache
-def population() -> pd.DataFrame:
-    """Draw enough covariates to stand for all patients."""
-    return simulate(np.random.default_rng(SEED), N_POPULATION)[COVARIATES].astype(float)
-
-
 def true_median(means: np.ndarray) -> float:
     """Give the median survival of a mixture of patients with exponential times of these means."""
     from scipy.optimize import brentq
@@ -58,23 +51,24 @@ def true_median(means: np.ndarray) -> float:
     return float(brentq(lambda t: counts @ np.exp(-t / distinct) / len(means) - 0.5, 0, distinct[-1]))
 
 
-def covers_median(results: Results, group: int, signal: str) -> bool:
+def covers_median(results: Results, group: int, signal: str, population: pd.DataFrame) -> bool:
     """Tell whether a group's interval holds the median of all patients whom its rule admits."""
-    is_admitted = results.predict_group(population()).to_numpy() == group
-    median = true_median(mean_survival(population(), signal)[is_admitted])
+    is_admitted = results.predict_group(population).to_numpy() == group
+    median = true_median(mean_survival(population, signal)[is_admitted])
     lower, upper = results.groups.loc[group, ["median_lower", "median_upper"]]
     return bool(lower <= median <= upper)
 
 
 def run_replicate(replicate: int) -> Measures:
     """Measure everything on one sample of each signal."""
-    rng = np.random.default_rng([SEED, replicate + 1])
+    rng = np.random.default_rng([SEED, replicate])
+    population = simulate(rng, N_POPULATION)[COVARIATES].astype(float)
     measures: Measures = {}
     fits = {signal: fit_both_ways(draw_model(rng, signal), signal, replicate) for signal in SIGNALS}
     for signal, ways in fits.items():
         for way, results in ways.items():
             for name, group in (("lowest", 1), ("highest", results.n_groups)):
-                measures["covers", signal, way, name] = covers_median(results, group, signal)
+                measures["covers", signal, way, name] = covers_median(results, group, signal, population)
     for way, results in fits["none"].items():
         measures["rejects", way] = results.logrank_p <= LEVEL
     outer = fits["none"]["naive"].cross_validate(n_permutations=N_PERMUTATIONS, seed=replicate, n_jobs=1)

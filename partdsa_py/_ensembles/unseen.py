@@ -76,7 +76,7 @@ class Unseen(ABC):
         return total
 
     def _shuffled_skills(self, shuffles: Shuffles, use: tuple[int, list[int]]) -> Floats:
-        from partdsa_py._trust.shuffling import _donors
+        from partdsa_py._trust.shuffling import draw_donors
 
         variable, users = use
         columns = dict(enumerate(self._dataset.columns))
@@ -84,6 +84,6 @@ class Unseen(ABC):
         rng = np.random.default_rng([variable, shuffles.seed])
         skills = []
         for _ in range(shuffles.n_repeats):
-            columns[variable] = self._dataset.columns[variable, _donors(self._dataset.case_weights, rng)]
+            columns[variable] = self._dataset.columns[variable, draw_donors(self._dataset.case_weights, rng)]
             skills.append(self._skill(others + self._add_up(users, columns)))
         return np.array(skills)

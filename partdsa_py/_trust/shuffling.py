@@ -60,13 +60,13 @@ def _skill_lost(held_out: HeldOut, rng: np.random.Generator) -> Floats:
             groups = held_out.group_of_row.copy()
             for fit, (rows, columns) in enumerate(zip(held_out.rows, columns_by_fit, strict=True)):
                 if variable in columns:
-                    donors = _donors(held_out.weights[rows], rng)
+                    donors = draw_donors(held_out.weights[rows], rng)
                     groups[rows] = held_out.route(fit, columns | {variable: columns[variable][donors]})
             losses[variable] += (skill - held_out.prediction_scores(groups)[name]) / _SHUFFLES
     return losses
 
 
-def _donors(weights: Floats, rng: np.random.Generator) -> Integers:
+def draw_donors(weights: Floats, rng: np.random.Generator) -> Integers:
     """Shuffle the rows, so that each lends its value as often as its case weight says."""
     marks = (rng.permutation(len(weights)) + rng.random()) / len(weights)
     return (weights.cumsum()[:-1] / weights.sum()).searchsorted(marks, side="right")

@@ -12,7 +12,7 @@ from partdsa_py._checks import check_seed
 from partdsa_py._data.dataset import Dataset, from_formula
 from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._fitting.folds import make_folds, read_folds
-from partdsa_py._losses.options import CENSORED_LOSSES, TAKEN_BY, LossOptions, is_default, check_word
+from partdsa_py._losses.options import CENSORED_LOSSES, TAKEN_BY, LossOptions, check_word, is_default
 from partdsa_py._model import Model, PartDSA
 from partdsa_py._results import Results
 from partdsa_py._trees.model import BASELINES, CART
@@ -107,15 +107,18 @@ def _check_losses(losses: Any, options: LossOptions) -> list[str]:
     checked = list(dict.fromkeys(check_word("losses", loss, CENSORED_LOSSES) for loss in listed))
     for option, takers in TAKEN_BY.items():
         if {*checked, *BASELINES}.isdisjoint(takers) and not is_default(options, option):
-            raise ValueError(f"{option}= applies to none of these losses. Leave it out, or add {takers[0]!r}.")
+            raise ValueError(
+                f"{option}= applies to none of these losses. Leave it out, or add {takers[0]!r}."
+            )
     return checked
 
 
 def _outer_folds(outer_cv: Any, dataset: Dataset, seed: Any) -> Integers:
-    if outer_cv is None or np.array_equal(outer_cv, 1):
-        raise ValueError(f"outer_cv must be at least 2 folds, or a fold label for each row, not {outer_cv!r}.")
-    rng = np.random.default_rng(check_seed(seed))
-    return make_folds(read_folds(outer_cv, dataset, "outer_cv"), dataset, rng)
+    asked = None if np.array_equal(outer_cv, 1) else read_folds(outer_cv, dataset, "outer_cv")
+    folds = make_folds(asked, dataset, np.random.default_rng(check_seed(seed)))
+    if folds is None:
+        raise ValueError(f"outer_cv must be at least 2 folds, or a label for each row, not {outer_cv!r}.")
+    return folds
 
 
 def _model(kind: type[_Model], dataset: Dataset, options: LossOptions, loss: str) -> _Model:
@@ -125,16 +128,27 @@ def _model(kind: type[_Model], dataset: Dataset, options: LossOptions, loss: str
         unused.remove("censoring")
         dataset = replace(dataset, censoring_design=None)
     model = kind.__new__(kind)
-    model._set_up(dataset, replace(options, loss=loss, **{name: getattr(LossOptions, name) for name in unused}))
+    model._set_up(
+        dataset, replace(options, loss=loss, **{name: getattr(LossOptions, name) for name in unused})
+    )
     return model
 
 
-def _row(name: str, results: Results, folds: Integers, n_jobs: int | None, progress: bool | None) -> dict[str, Any]:
+def _row(
+    name: str, results: Results, folds: Integers, n_jobs: int | None, progress: bool | None
+) -> dict[str, Any]:
     assert results._origin is not None
     held_out = hold_out(results._origin, folds, n_jobs, progress)
     scores = held_out.scores()
     if len(held_out.groupings) <= folds.max():
-        warn(f"{name} has no scores: without all the outer folds they could not be compared with the others'.")
+        warn(
+            f"{name} has no scores: without all the outer folds they could not be compared with the others'."
+        )
         scores = dict.fromkeys(scores, np.nan)
     variables = results.rules.columns.tolist()
-    return {"groups": results.n_groups, "n_variables": len(variables), "variables": ", ".join(variables), **scores}
+    return {
+        "groups": results.n_groups,
+        "n_variables": len(variables),
+        "variables": ", ".join(variables),
+        **scores,
+    }

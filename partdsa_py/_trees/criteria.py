@@ -56,7 +56,7 @@ class SquaredError:
 
 
 class ShrunkenDeviance:
-    """rpart's ``method="exp"`` with ``shrink=1``: a node's rate is helped by one event at the overall rate."""
+    """rpart's ``method="exp"`` with ``shrink=1``: each rate is shrunk by one event at the overall rate."""
 
     def __init__(self, outcome: SurvivalOutcome, case_weights: Floats) -> None:
         self.response = deviance_response(outcome, case_weights)

@@ -43,7 +43,9 @@ class PruningSequence:
     def __init__(self, method: Pruning, training: Training) -> None:
         self.settings = method.settings
         self.criterion = criterion_for(training)
-        self._problem = Problem(training.sorted_columns, self.criterion.response, training.dataset.case_weights)
+        self._problem = Problem(
+            training.sorted_columns, self.criterion.response, training.dataset.case_weights
+        )
         tree = self._problem.grow_tree(self.settings)
         costs = self.criterion.training_costs(tree)
         self._least_price = method.cp * costs[0]

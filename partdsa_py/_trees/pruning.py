@@ -28,7 +28,9 @@ class WeighedTree(NamedTuple):
 
     def costs_at(self, prices: Floats, node_costs: Floats) -> Floats:
         """Add up the costs of the leaves that are left at each price."""
-        return node_costs[0] - ((self.complexities > prices[:, None]) * _gains(self.tree, node_costs)).sum(axis=1)
+        return node_costs[0] - ((self.complexities > prices[:, None]) * _gains(self.tree, node_costs)).sum(
+            axis=1
+        )
 
     def nodes_at(self, price: float) -> list[int]:
         """List the nodes that are left at a price."""

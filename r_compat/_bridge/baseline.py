@@ -53,7 +53,7 @@ class RpartBaseline:
 
     @property
     def nodes(self) -> pd.DataFrame:
-        """By node: the ``variable`` and ``condition`` that lead to it, ``n``, ``deviance``, ``prediction``, ``leaf``."""
+        """By node: ``variable``, ``condition``, ``n``, ``deviance``, ``prediction``, ``leaf``."""
         return self._nodes.copy()
 
     @property

@@ -15,7 +15,10 @@ attempt <- function(f, arguments) {
     invokeRestart("muffleWarning")
   }
   tryCatch(
-    list(value = withCallingHandlers(do.call(f, arguments, quote = TRUE), warning = keep), warnings = unique(warned)),
+    list(
+      value = withCallingHandlers(do.call(f, arguments, quote = TRUE), warning = keep),
+      warnings = unique(warned)
+    ),
     error = function(e) list(error = conditionMessage(e))
   )
 }
@@ -52,8 +55,10 @@ nodes <- function(tree, row, names) {
   variable <- names[match(alias, paste0("x", seq_along(names)))]
   label <- labels(tree, digits = 15L, minlength = 0L)
   list2DF(list(
-    node = number, variable = variable, condition = ifelse(is.na(alias), NA_character_, substring(label, nchar(alias) + 1L)),
-    n = tree$frame$n, deviance = tree$frame$dev, prediction = tree$frame$yval, leaf = tree$frame$var == "<leaf>"
+    node = number, variable = variable,
+    condition = ifelse(is.na(alias), NA_character_, substring(label, nchar(alias) + 1L)),
+    n = tree$frame$n, deviance = tree$frame$dev, prediction = tree$frame$yval,
+    leaf = tree$frame$var == "<leaf>"
   ))
 }
 
@@ -100,7 +105,7 @@ survival_curve <- function(time, event, w) {
   curve <- survival::survfit(
     survival::Surv(time, event) ~ 1, weights = w, conf.type = "log-log", robust = FALSE, timefix = FALSE
   )
-  data.frame(time = curve$time, at_risk = curve$n.risk, survival = curve$surv, lower = curve$lower, upper = curve$upper)
+  with(unclass(curve), data.frame(time, at_risk = n.risk, survival = surv, lower, upper))
 }
 
 # partDSA
@@ -108,15 +113,19 @@ survival_curve <- function(time, event, w) {
 fit_partdsa <- function(x, y, event, control, seed, seconds) {
   # The caller's own random numbers must go on as if nothing had been drawn.
   before <- get0(".Random.seed", globalenv(), inherits = FALSE)
-  on.exit(if (is.null(before)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", before, globalenv()))
+  on.exit({
+    rm(".Random.seed", envir = globalenv())
+    if (!is.null(before)) assign(".Random.seed", before, globalenv())
+  })
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
   # It looks for survival's functions on the search path.
   suppressPackageStartupMessages(library(partDSA))
   setTimeLimit(elapsed = seconds, transient = TRUE)
   on.exit(setTimeLimit(), add = TRUE)
   outcome <- if (is.null(event)) y else survival::Surv(y, event)
+  control <- do.call(partDSA::DSA.control, control)
   # With survival 3.5 it prints a harmless error for every fit.
-  capture.output(fit <- partDSA::partDSA(aliased(x), outcome, control = do.call(partDSA::DSA.control, control)))
+  capture.output(fit <- partDSA::partDSA(aliased(x), outcome, control = control))
   list(
     IkPn.risks = as.numeric(fit$IkPn.risks), mean.cv.risk.DSA = as.numeric(fit$mean.cv.risk.DSA),
     test.set.risk.DSA = as.numeric(fit$test.set.risk.DSA),

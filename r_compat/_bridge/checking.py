@@ -31,6 +31,7 @@ from r_compat._bridge.tree_checks import TreeCheck
 
 _COX_COVARIATES = 5
 _MOST_MISSING = 0.2
+_NOTHING_COMPLETE = Verdict("skipped", "too few rows have complete covariates")
 
 Checks = Iterator[tuple[str, Verdict]]
 
@@ -83,14 +84,16 @@ def cross_check(
     dataset = from_formula(formula, data, weights, censoring)
     folds = make_folds(read_folds(cv, dataset), dataset, np.random.default_rng(check_seed(seed)))
     require_packages("survival", "rpart")
-    verdicts = {}
+    verdicts: dict[str, Verdict] = {}
     with warnings.catch_warnings():
         # The fits made here are not the user's. What bears on a comparison is in the report.
         warnings.simplefilter("ignore", UserWarning)
         if isinstance(dataset.outcome, SurvivalOutcome):
             verdicts.update(_check_censoring(dataset, horizon))
             if fit is None:
-                model = PartDSA.from_formula(formula, data, weights=weights, censoring=censoring, horizon=horizon)
+                model = PartDSA.from_formula(
+                    formula, data, weights=weights, censoring=censoring, horizon=horizon
+                )
                 verdicts["Group curves"] = check_fit_curves(model.fit(cv=None, select=3), dataset, data)
             else:
                 verdicts["The fit's curves"] = check_fit_curves(fit, dataset, data)
@@ -103,11 +106,10 @@ def cross_check(
         complete = _complete_part(dataset)
         if complete is not dataset:
             verdicts["Missing covariates"] = Verdict("skipped", _what_was_left_out(dataset, complete))
-        verdicts["r_compat.partDSA"] = _NOTHING_COMPLETE if complete is None else check_partdsa(complete, seed)
+        verdicts["r_compat.partDSA"] = (
+            _NOTHING_COMPLETE if complete is None else check_partdsa(complete, seed)
+        )
     return CrossCheck(verdicts, call("versions", packages=["survival", "rpart", "partDSA"]))
-
-
-_NOTHING_COMPLETE = Verdict("skipped", "too few rows have complete covariates")
 
 
 def _check_censoring(dataset: Dataset, horizon: Any) -> Checks:
@@ -150,7 +152,9 @@ def _check_trees(dataset: Dataset, horizon: Any, folds: Integers | None, method:
         scale = "time" if loss == "ipcw" and not outcome.time[present].all() else "log"
         built = build_loss(modelled, LossOptions(loss, horizon, scale=scale))
         training = Training(modelled, sorted_columns, built, folds if np.any(folds) else None)
-        yield from zip((name, f"{name}, cross-validated"), TreeCheck(method, training).verdicts(), strict=True)
+        yield from zip(
+            (name, f"{name}, cross-validated"), TreeCheck(method, training).verdicts(), strict=True
+        )
 
 
 def _complete_part(dataset: Dataset) -> Dataset | None:
@@ -172,6 +176,8 @@ def _what_was_left_out(dataset: Dataset, complete: Dataset | None) -> str:
     if complete is None:
         return reason
     n_rows = int(np.count_nonzero(dataset.case_weights) - np.count_nonzero(complete.case_weights))
-    names = [variable.name for variable in dataset.schema.variables if variable not in complete.schema.variables]
+    names = [
+        variable.name for variable in dataset.schema.variables if variable not in complete.schema.variables
+    ]
     parts = [listing(names)] * bool(names) + [f"{count_rows(n_rows)} with a gap"] * bool(n_rows)
     return f"{reason}, so they were compared without {' and '.join(parts)}"

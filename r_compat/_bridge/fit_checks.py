@@ -65,4 +65,6 @@ def check_refit(fit: Results, dataset: Dataset) -> Verdict:
 def _difference_in_shape(own: Dataset, dataset: Dataset) -> Verdict | None:
     if len(own.index) == len(dataset.index):
         return None
-    return Verdict("differs", f"it was fitted to {len(own.index):,} rows, and these data have {len(dataset.index):,}")
+    return Verdict(
+        "differs", f"it was fitted to {len(own.index):,} rows, and these data have {len(dataset.index):,}"
+    )

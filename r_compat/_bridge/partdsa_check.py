@@ -27,7 +27,7 @@ _SECONDS = 120
 
 
 def check_partdsa(dataset: Dataset, seed: int) -> Verdict:
-    """Fit complete covariates both ways from one seed, and compare the risks and predictions of every size."""
+    """Fit complete covariates both ways from one seed, and compare each size's risks and predictions."""
     if not call("has_package", name="partDSA")[0]:
         return Verdict("skipped", 'R\'s partDSA is not installed. In R, run install.packages("partDSA")')
     rng, present = np.random.default_rng(seed), dataset.case_weights.nonzero()[0]
@@ -44,8 +44,10 @@ def check_partdsa(dataset: Dataset, seed: int) -> Verdict:
         return Verdict("skipped", str(error))
     drawn = f"{len(rows)} of the {len(present):,}" if len(rows) < len(present) else f"{len(rows)}"
     detail = (
-        f"risks and predictions of {len(theirs['IkPn.risks'])} sizes, on {drawn} rows, {x.shape[1]} covariates "
-        f"and {_CONTROL['vfold']} folds" + ", without the case weights" * bool((dataset.case_weights[rows] != 1).any())
+        f"risks and predictions of {len(theirs['IkPn.risks'])} sizes, on {drawn} rows, "
+        f"{x.shape[1]} covariates and {_CONTROL['vfold']} folds"
+        + ", without the case weights"
+        * bool((dataset.case_weights[rows] != 1).any())
     )
     return _difference(ours, theirs, dataset.index[rows].tolist()) or Verdict("agrees", detail)
 

@@ -20,14 +20,16 @@ class Verdict(NamedTuple):
 def first_difference(
     ours: Any, theirs: Any, name_place: Callable[..., str], unit: float = 1.0, other: str = "in R"
 ) -> Verdict | None:
-    """Find the first place where two arrays differ by more than the tolerance, as a share of `unit` at least."""
+    """Find where two arrays first differ by more than the tolerance, relative or in `unit`."""
     ours, theirs = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
     assert ours.shape == theirs.shape
     apart = ~np.isclose(ours, theirs, TOLERANCE, TOLERANCE * unit, equal_nan=True)
     if not apart.any():
         return None
     place = tuple(np.argwhere(apart)[0].tolist())
-    return Verdict("differs", f"{name_place(*place)} is {ours[place]:.9g} here and {theirs[place]:.9g} {other}")
+    return Verdict(
+        "differs", f"{name_place(*place)} is {ours[place]:.9g} here and {theirs[place]:.9g} {other}"
+    )
 
 
 class CrossCheck:
@@ -55,16 +57,24 @@ class CrossCheck:
     @property
     def first_difference(self) -> str | None:
         """The first check that differs, and the place; None if none does."""
-        differing = (f"{check}: {detail}" for check, (result, detail) in self._verdicts.items() if result == "differs")
+        differing = (
+            f"{check}: {detail}" for check, (result, detail) in self._verdicts.items() if result == "differs"
+        )
         return next(differing, None)
 
     def __bool__(self) -> bool:
         return self.ok
 
     def __repr__(self) -> str:
-        results = [verdict.result for verdict in self._verdicts.values()]
-        counts = f"{results.count('agrees')} agree, {results.count('differs')} differ, {results.count('skipped')} skipped"
-        lines = [f"Cross-check with {', '.join(self._versions)}", f"{'OK' if self.ok else 'NOT OK'}: {counts}", ""]
+        results: list[str] = [verdict.result for verdict in self._verdicts.values()]
+        counts = "{} agree, {} differ, {} skipped".format(
+            *map(results.count, ("agrees", "differs", "skipped"))
+        )
+        lines = [
+            f"Cross-check with {', '.join(self._versions)}",
+            f"{'OK' if self.ok else 'NOT OK'}: {counts}",
+            "",
+        ]
         for check, (result, detail) in self._verdicts.items():
             lines.append(fill(f"{result:<8} {check}: {detail}", 100, subsequent_indent=" " * 9))
         return "\n".join(lines)

@@ -23,7 +23,9 @@ def call(function: str, *, strict: bool = False, **arguments: Any) -> Any:
     robjects, functions = _start()
     # Only rpy2's default rules apply in here, whatever converters the caller has switched on.
     with robjects.conversion.localconverter(robjects.default_converter):
-        answer = from_r(functions["attempt"].rcall((("f", functions[function]), ("arguments", to_r(arguments)))))
+        answer = from_r(
+            functions["attempt"].rcall((("f", functions[function]), ("arguments", to_r(arguments))))
+        )
     if "error" in answer:
         raise RError(f"R stopped: {answer['error'][0].strip()}")
     for message in answer["warnings"]:
@@ -61,7 +63,9 @@ def _import_rpy2() -> Any:
         import rpy2.robjects
     except Exception as error:  # a mismatch can surface as almost any error, from cffi or the loader
         if isinstance(error, ModuleNotFoundError) and (error.name or "").startswith("rpy2"):
-            raise ImportError(f"This needs R and rpy2, and rpy2 is not installed. Run {_INSTALL_RPY2}.") from None
+            raise ImportError(
+                f"This needs R and rpy2, and rpy2 is not installed. Run {_INSTALL_RPY2}."
+            ) from None
         raise ImportError(_why_rpy2_failed(error)) from error
     return rpy2.robjects
 
@@ -71,8 +75,8 @@ def _why_rpy2_failed(error: Exception) -> str:
     if r_version is None:
         return f"rpy2 could not start R ({error}). {_INSTALL_R}, or set R_HOME to what `R RHOME` prints."
     return (
-        f"rpy2 {metadata.version('rpy2')} could not start R {r_version} ({error}). Install an rpy2 that suits "
-        'this R, and build it anew: pip install --force-reinstall --no-cache-dir "rpy2>=3.5.17,<3.6". '
+        f"rpy2 {metadata.version('rpy2')} could not start R {r_version} ({error}). Install an rpy2 that "
+        'suits this R, built anew: pip install --force-reinstall --no-cache-dir "rpy2>=3.5.17,<3.6". '
         "rpy2 3.6 does not work with R 4.2."
     )
 

@@ -20,7 +20,9 @@ def check_weights(dataset: Dataset, loss: Loss) -> Verdict:
     outcome, design, rows = dataset.outcome, dataset.censoring_design, dataset.case_weights > 0
     assert isinstance(outcome, SurvivalOutcome)
     if "did not converge" in dict(loss.details)["Censoring model"]:
-        return Verdict("skipped", "the model does not converge, so its weights depend on where each program stops")
+        return Verdict(
+            "skipped", "the model does not converge, so its weights depend on where each program stops"
+        )
     at: Floats = np.array([loss.horizon or np.inf]) if loss.times is None else loss.times
     covariates = None
     if design is not None and not outcome.event[rows].all():
@@ -40,7 +42,8 @@ def check_weights(dataset: Dataset, loss: Loss) -> Verdict:
         lambda row, column: f"the weight of row {labels[row]!r} at time {at[column]:g}",
     ) or Verdict(
         "agrees",
-        f"{len(labels):,} rows at {len(at)} time{'s' * (len(at) > 1)}" + (f", {design.formula}" if design else ""),
+        f"{len(labels):,} rows at {len(at)} time{'s' * (len(at) > 1)}"
+        + (f", {design.formula}" if design else ""),
     )
 
 
@@ -52,16 +55,22 @@ def check_curves(dataset: Dataset, curves: tuple[Curve, ...], group_of_row: Inte
         rows = (group_of_row == group) & (dataset.case_weights > 0)
         if not rows.any():
             return Verdict("differs", f"group {group} has none of these rows")
-        theirs = call("survival_curve", time=outcome.time[rows], event=outcome.event[rows], w=dataset.case_weights[rows])
+        theirs = call(
+            "survival_curve", time=outcome.time[rows], event=outcome.event[rows], w=dataset.case_weights[rows]
+        )
         if difference := _difference_in_curve(group, curve, theirs):
             return difference
     n_times = sum(len(curve.time) for curve in curves)
-    return Verdict("agrees", f"numbers at risk, survival and 95% bands of {len(curves)} groups, at {n_times:,} times")
+    return Verdict(
+        "agrees", f"numbers at risk, survival and 95% bands of {len(curves)} groups, at {n_times:,} times"
+    )
 
 
 def _difference_in_curve(group: int, curve: Curve, theirs: pd.DataFrame) -> Verdict | None:
     if len(curve.time) != len(theirs):
-        return Verdict("differs", f"group {group} has {len(curve.time)} distinct times here and {len(theirs)} in R")
+        return Verdict(
+            "differs", f"group {group} has {len(curve.time)} distinct times here and {len(theirs)} in R"
+        )
     # R has no band where the curve is 0 or 1.
     inside = (theirs["survival"] > 1e-12) & (theirs["survival"] < 1)
     theirs = theirs.assign(**{edge: theirs[edge].where(inside, theirs["survival"]) for edge in _BAND_COLUMNS})

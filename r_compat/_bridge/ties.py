@@ -1,68 +1,92 @@
-"""Finding exact ties between cuts, which rpart decides by rounding and we by order.
+"""Finding exact ties between cuts, which rpart may decide otherwise than we do.
 
 Every cut of a node is priced here afresh, without the compiled search.
 """
-
-from collections.abc import Iterator
 
 import numpy as np
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._search.response import Response
+from partdsa_py._search.search import Tree
 from partdsa_py._trees.method import PruningSequence
 
 _TIE = 1e-10
+_SHUFFLES = 20
 
 
 def describe_tie(sequence: PruningSequence, dataset: Dataset, held_out: Flags | None = None) -> str | None:
-    """Describe a node of the largest tree in use whose best cuts gain the same but part the rows differently."""
+    """Describe a node that can be cut in more than one best way, of those that bear on the sizes in use."""
     weighed, prices = (sequence.full, sequence.prices) if held_out is None else sequence.in_fold(held_out)
-    tree, response = weighed.tree, sequence.criterion.response
+    tree, response, settings = weighed.tree, sequence.criterion.response, sequence.settings
     weights = response.w[:, 0] if held_out is None else response.w[:, 0] * ~held_out
-    was_cut = set(tree.parents.tolist())
-    for node in was_cut.intersection(weighed.nodes_at(prices[-1])):
-        is_under = np.arange(len(tree.parents) + 1) == node  # one more place, for rows in no leaf
-        for child, parent in enumerate(tree.parents[node + 1 :].tolist(), node + 1):
-            is_under[child] = is_under[parent]
-        rows = is_under[tree.leaf_of_row].nonzero()[0]
-        best = _best_cuts(dataset, response, rows, weights[rows], sequence.settings.min_bucket)
-        if len(best) > 1:
-            names = " and ".join(map(repr, dict.fromkeys(best.values())))
-            return f"{len(best)} different cuts of {len(rows):,} rows, on {names}, are exactly tied"
+    # A branch that is narrowly pruned may be kept once a tie in it goes the other way.
+    for node in weighed.nodes_at(prices[-1] / 2):
+        rows = _rows_under(tree, node)
+        if (
+            np.count_nonzero(weights[rows]) < 2 * settings.min_bucket
+            or tree.risks[node] <= _TIE * tree.risks[0]
+        ):
+            continue
+        n_training = len(rows) if held_out is None else np.count_nonzero(~held_out[rows])
+        best = _best_cuts(dataset, response, rows, weights[rows], settings.min_bucket)
+        if len(best) > 1 and n_training >= settings.min_split:
+            names = " and ".join(map(repr, dict.fromkeys(filter(None, best.values()))))
+            return f"cuts of {len(rows):,} rows on {names} are exactly tied"
     return None
+
+
+def _rows_under(tree: Tree, node: int) -> Integers:
+    is_under = np.arange(len(tree.parents) + 1) == node  # one more place, for rows in no leaf
+    for child, parent in enumerate(tree.parents[node + 1 :].tolist(), node + 1):
+        is_under[child] = is_under[parent]
+    return is_under[tree.leaf_of_row].nonzero()[0]
 
 
 def _best_cuts(
     dataset: Dataset, response: Response, rows: Integers, w: Floats, min_bucket: int
 ) -> dict[bytes, str]:
-    """Map each way of parting the rows that some order of tied levels makes the best to its variable."""
-    y, best = response.y[rows, 0], {}
-    for tied_order in (1, -1):
-        scans = []
-        for column, variable in zip(dataset.columns[:, rows], dataset.schema.variables, strict=True):
-            values = _ranked_by_mean(column, y, w, tied_order) if variable.kind == "unordered" else column
-            scans.append((variable.name, values, *_gains(values, y, w, response.cost, min_bucket)))
-        bar = max(gains.max(initial=0) for *_, gains in scans) * (1 - _TIE)
-        for name, left in _sides_above(scans, bar):
-            best[(left ^ left[0]).tobytes()] = name
+    """Map each best way of parting the rows to its variable.
+
+    Levels with the same mean may stand in any order, and with `min_bucket` the order decides which cuts there
+    are. So several orders are tried. One that permits no cut counts as a way too.
+    """
+    y, variables = response.y[rows, 0], dataset.schema.variables
+    columns = dataset.columns[:, rows]
+    orders = [
+        _rankings(column, y, w) if variable.kind == "unordered" else [column]
+        for column, variable in zip(columns, variables, strict=True)
+    ]
+    scans = [
+        [(values, *_gains(values, y, w, response.cost, min_bucket)) for values in some] for some in orders
+    ]
+    best = {}
+    for order in range(max(map(len, scans))):
+        chosen = [some[order % len(some)] for some in scans]
+        most = max(gains.max(initial=0) for _, _, gains in chosen)
+        if most == 0:
+            best[b""] = ""
+            continue
+        for variable, (values, cuts, gains) in zip(variables, chosen, strict=True):
+            for cut in cuts[gains >= most * (1 - _TIE)]:
+                left = values < cut
+                best[(left ^ left[0]).tobytes()] = variable.name
     return best
 
 
-def _sides_above(scans: list[tuple[str, Floats, Floats, Floats]], bar: float) -> Iterator[tuple[str, Flags]]:
-    for name, values, cuts, gains in scans:
-        for cut in cuts[gains >= bar]:
-            yield name, values < cut
-
-
-def _ranked_by_mean(codes: Floats, y: Floats, w: Floats, tied_order: int) -> Floats:
-    """Rank the levels on their means. One that carries no weight gets NaN."""
+def _rankings(codes: Floats, y: Floats, w: Floats) -> list[Floats]:
+    """Give each row the rank of its level's mean, or NaN, under several orders of equal means."""
     levels = codes.astype(np.intp)
     weights = np.bincount(levels, w)
-    means = np.divide(np.bincount(levels, w * y), weights, out=np.full(len(weights), np.nan), where=weights > 0)
+    means = np.divide(
+        np.bincount(levels, w * y), weights, out=np.full(len(weights), np.nan), where=weights > 0
+    )
     rounded = (means / (np.nanmax(np.abs(means)) or 1)).round(11)
-    ranks = np.lexsort((tied_order * np.arange(len(means)), rounded)).argsort()
-    return np.where(weights > 0, ranks, np.nan)[levels]
+    tiebreaks = [np.arange(len(means))]
+    if len(np.unique(rounded[weights > 0])) < np.count_nonzero(weights):
+        rng = np.random.default_rng(0)
+        tiebreaks += [-tiebreaks[0], *(rng.permutation(len(means)) for _ in range(_SHUFFLES))]
+    return [np.where(weights > 0, np.lexsort((key, rounded)).argsort(), np.nan)[levels] for key in tiebreaks]
 
 
 def _gains(values: Floats, y: Floats, w: Floats, cost: str, min_bucket: int) -> tuple[Floats, Floats]:

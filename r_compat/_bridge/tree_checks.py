@@ -1,12 +1,13 @@
 """Our tree baselines against rpart."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._fitting.methods import Training
-from partdsa_py._fitting.sizes import Sizes
 from partdsa_py._search.response import Response
 from partdsa_py._search.routing import assign_groups
 from partdsa_py._trees.exposure import rescaled_times
@@ -16,7 +17,7 @@ from r_compat._bridge.rpart import RpartTree
 from r_compat._bridge.ties import describe_tie
 
 _ROUNDING = 1e-11
-_RPART_BREAKS_TIES = "rpart decides such a tie by rounding"
+_RPART_BREAKS_TIES = "rpart may take another of them"
 
 
 class TreeCheck:
@@ -26,7 +27,7 @@ class TreeCheck:
         self._training = training
         self._ours = PruningSequence(method, training)
         self._scored = [self._ours.score(held_out) for held_out in training.held_out_rows()]
-        self._sizes: Sizes = self._ours.sizes(self._scored)
+        self._sizes = self._ours.sizes(self._scored)
         exposure, self._caveat = _exposure_for_rpart(training)
         self._theirs = RpartTree(method, training, exposure)
         self._table = _without_rounding_steps(self._theirs.cp_table, method.cp)
@@ -36,16 +37,12 @@ class TreeCheck:
         difference = self._difference_in_trees()
         if difference is None:
             n_rows = np.count_nonzero(self._theirs.training_leaves(self._table.index[-1]))
-            detail = f"the leaves of {n_rows:,} rows, cp and error at sizes {self._listed(self._table.index)}"
+            detail = f"the leaves of {n_rows:,} rows, cp and error at sizes {_listed(self._table.index)}"
             return Verdict("agrees", detail + self._caveat), self._cross_validation()
         tie = describe_tie(self._ours, self._training.dataset)
         if tie is not None:
             difference = Verdict("skipped", f"{tie}, and {_RPART_BREAKS_TIES}. After it, {difference.detail}")
         return difference, Verdict("skipped", "the trees are not the same")
-
-    @staticmethod
-    def _listed(sizes: object) -> str:
-        return ", ".join(map(str, np.asarray(sizes)))
 
     def _difference_in_trees(self) -> Verdict | None:
         sizes, table = [len(partition) for partition in self._sizes.partitions], self._table
@@ -53,9 +50,9 @@ class TreeCheck:
             if size in table.index and (difference := self._difference_in_leaves(position, size)):
                 return difference
         if sizes != table.index.tolist():
-            return Verdict("differs", f"the sizes are {self._listed(sizes)} here and {self._listed(table.index)} in R")
+            return Verdict("differs", f"the sizes are {_listed(sizes)} here and {_listed(table.index)} in R")
         risks = self._sizes.train_risk
-        if risks[0] <= _ROUNDING * np.square(self._ours.full.tree.means[0, 0]) * _ROUNDING:
+        if risks[0] <= (_ROUNDING * self._ours.full.tree.means[0, 0]) ** 2:
             return None  # a constant response has no relative error
         return first_difference(
             np.c_[self._ours.cp, risks / risks[0]],
@@ -70,14 +67,18 @@ class TreeCheck:
         theirs = self._theirs.training_leaves(size)
         placed = theirs > 0
         # Two groupings are the same if they give each row the same first row of its group.
-        firsts = [np.unique(leaves[placed], return_index=True, return_inverse=True) for leaves in (ours, theirs)]
+        firsts = [
+            np.unique(leaves[placed], return_index=True, return_inverse=True) for leaves in (ours, theirs)
+        ]
         here, there = (first[leaf] for _, first, leaf in firsts)
         if (here == there).all():
             return None
         row = (here != there).argmax()
         labels = dataset.index[rows][placed][[min(here[row], there[row]), row]].tolist()
         where = "here but not in R" if here[row] < there[row] else "in R but not here"
-        return Verdict("differs", f"at size {size}, rows {labels[0]!r} and {labels[1]!r} share a leaf {where}")
+        return Verdict(
+            "differs", f"at size {size}, rows {labels[0]!r} and {labels[1]!r} share a leaf {where}"
+        )
 
     def _cross_validation(self) -> Verdict:
         sizes = self._table.index
@@ -106,6 +107,10 @@ class TreeCheck:
             for held_out, ours in zip(self._training.held_out_rows(), self._scored, strict=True)
             if not np.allclose(ours.costs[:, 0], theirs[held_out[rows]].sum(axis=0), 1e-8, 0)
         ]
+
+
+def _listed(sizes: Iterable[int]) -> str:
+    return ", ".join(map(str, sizes))
 
 
 def _exposure_for_rpart(training: Training) -> tuple[Floats | None, str]:

@@ -19,7 +19,9 @@ def covariate_table(columns: Sequence[Floats] | Floats, variables: Sequence[Vari
         table[variable.name] = column
         if variable.kind != "numeric":
             codes = np.nan_to_num(column, nan=-1).astype(np.intp)
-            table[variable.name] = pd.Categorical.from_codes(codes, variable.levels, variable.kind == "ordered")
+            table[variable.name] = pd.Categorical.from_codes(
+                codes, variable.levels, variable.kind == "ordered"
+            )
     return pd.DataFrame(table)
 
 
@@ -54,9 +56,9 @@ def _vector(column: pd.Series) -> Any:
     if kind in "biuf":
         values = column.to_numpy(np.float64, na_value=np.nan)
         if kind == "f" or (np.abs(values) >= 2**31).any():
-            return rinterface.FloatSexpVector.from_memoryview(memoryview(np.array(values)))
+            return rinterface.FloatSexpVector.from_memoryview(np.array(values).data)
         whole = np.where(missing, _NA_INTEGER, values).astype(np.int32)
-        vector = rinterface.IntSexpVector.from_memoryview(memoryview(whole))
+        vector = rinterface.IntSexpVector.from_memoryview(whole.data)
         return rinterface.baseenv["as.logical"](vector) if kind == "b" else vector
     texts = [rinterface.NA_Character if gap else str(text) for text, gap in zip(column, missing, strict=True)]
     return rinterface.StrSexpVector(texts)
@@ -84,10 +86,10 @@ def from_r(value: Any) -> Any:
     if classes == ("character",):
         return _texts(value)
     if classes == ("numeric",):
-        return np.array(value.memoryview()) if len(value) else np.empty(0)
+        return _numbers(value, np.float64)
     if classes not in (("integer",), ("logical",), ("factor",), ("ordered", "factor")):
         return value
-    whole = np.array(value.memoryview(), dtype=np.int64) if len(value) else np.empty(0, dtype=np.int64)
+    whole = _numbers(value, np.int64)
     missing = whole == _NA_INTEGER
     if "factor" in classes:
         codes = np.where(missing, -1, whole - 1)
@@ -95,6 +97,11 @@ def from_r(value: Any) -> Any:
     if classes == ("logical",):
         return pd.arrays.BooleanArray(whole == 1, missing) if missing.any() else whole == 1
     return pd.arrays.IntegerArray(whole, missing) if missing.any() else whole
+
+
+def _numbers(vector: Any, dtype: type) -> np.ndarray:
+    # Not through vector.memoryview(): in rpy2 3.5 each call takes a reference from None, until Python aborts.
+    return np.array(vector, dtype=dtype) if len(vector) else np.empty(0, dtype=dtype)
 
 
 def _texts(vector: Any) -> list[str | None]:

@@ -8,8 +8,11 @@ from libc.string cimport memset
 from .boxes cimport admits, copy_box, find_condition, overlap
 from .partitions cimport add_up
 from .resources cimport reserve
-from .rows cimport label_rows, members_of, place_by_label
+from .rows cimport count_up_to, keep_labelled, label_rows, members_of, place_by_label
 from .state cimport LEFT, LISTED, RIGHT, TRAINING, UNDECIDED, Box, Condition, Partition, Row, Search
+
+cdef enum:
+    MIN_ROWS_FOR_SHORTLIST = 256
 
 
 cdef int _side_of(const Box* box, const Border* border) noexcept nogil:
@@ -88,20 +91,48 @@ cdef Py_ssize_t _keep_admitted(Search* s, Condition condition, const Row* rows, 
     return kept - s.spare_rows
 
 
+cdef Py_ssize_t _shortlist(
+    Search* s, const Box* target, int variable, int label, const Row** rows, Py_ssize_t n
+) noexcept nogil:
+    """Narrow `rows`, which have `label`, by the target's narrowest interval, if sorted order is quicker."""
+    cdef const Condition* asked
+    cdef const Row* narrowest = NULL
+    cdef Py_ssize_t i, start, width, least = 2 * n
+    if n < MIN_ROWS_FOR_SHORTLIST:
+        return n
+    for i in range(target.n_conditions):
+        asked = target.conditions + i
+        if asked.variable == variable or asked.levels != NULL:
+            continue
+        if asked.missing and s.variables[asked.variable].has_missing:
+            continue
+        start = count_up_to(s, asked.variable, asked.low)
+        width = count_up_to(s, asked.variable, asked.high) - start
+        if width < least:
+            narrowest, least = s.variables[asked.variable].order + start, width
+    if narrowest == NULL or 2 * least > s.n_rows:
+        return n
+    rows[0] = s.spare_rows
+    return keep_labelled(s, narrowest, 1, least, label, label)
+
+
 cdef void _label_crossings(Search* s, const Partition* partition, const Border* border) noexcept nogil:
     cdef int32_t* labels = s.row_label
     cdef const uint8_t* flags = s.row_flags
     cdef const Box* source
     cdef const Row* rows
     cdef Py_ssize_t i, n
-    cdef int c
+    cdef int c, first = 0
     memset(labels, 0, s.n_rows * sizeof(int32_t))
     for c in range(1, border.n_crossings):
         source = partition.boxes[border.crossings[c].source]
         rows = members_of(s, source, TRAINING)
         n = source.members[<int>TRAINING].count
         # A box's first crossing gets all its rows; later ones claim theirs.
-        if c > 1 and border.crossings[c - 1].source == border.crossings[c].source:
+        if first == 0 or border.crossings[first].source != border.crossings[c].source:
+            first = c
+        else:
+            n = _shortlist(s, partition.boxes[border.crossings[c].target], border.variable, first, &rows, n)
             n = _keep_crossing(s, partition, border, c, &rows, n)
         for i in range(n):
             labels[rows[i]] = c * (flags[rows[i]] & LISTED)

@@ -22,16 +22,12 @@ from .state cimport (
 cdef void _tally(Search* s, Box* box) noexcept nogil:
     """Sum and count the rows in the box's spans."""
     cdef const Row* rows = members_of(s, box, TRAINING)
-    cdef Py_ssize_t i, n_listed = 0, n_counted = 0
     cdef int role
     for role in range(2):
         clear_sums(box.sums[role], s.n_columns)
         add_rows(s, box.sums[role], members_of(s, box, role), box.members[role].count)
-    for i in range(box.members[<int>TRAINING].count):
-        n_listed += s.row_flags[rows[i]] & LISTED
-        n_counted += (s.row_flags[rows[i]] & COUNTED) != 0
-    box.listed.count = n_listed
-    box.n_counted = n_counted
+    box.listed.count = count_flagged(s, rows, box.members[<int>TRAINING].count, LISTED)
+    box.n_counted = count_flagged(s, rows, box.members[<int>TRAINING].count, COUNTED)
     box.has_rows = True
 
 
@@ -203,6 +199,7 @@ cdef int refresh_lists(Search* s, Box** boxes, int n_boxes) except -1 nogil:
     cdef const Row* listed = s.spare_rows
     cdef Py_ssize_t i, start = 0
     cdef int b, variable
+    cdef Row row
     for b in range(n_boxes):
         boxes[b].listed.start = start
         start += boxes[b].listed.count
@@ -217,8 +214,9 @@ cdef int refresh_lists(Search* s, Box** boxes, int n_boxes) except -1 nogil:
         for b in range(n_boxes):
             next_place[b] = sorted_rows(s, boxes[b], variable)
         for i in range(s.n_listed):
-            b = labels[listed[i]]
-            next_place[b][0] = listed[i]
+            row = listed[i]
+            b = labels[row]
+            next_place[b][0] = row
             next_place[b] += 1
     s.lists_stale = False
     return 0

@@ -10,13 +10,14 @@ from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
 from .boxes cimport shortest_decimal
-from .costs cimport add_sums, clear_sums, copy_sums, is_lower, scaled_cost, subtract_sums, with_column
+from .costs cimport add_rows, add_sums, copy_sums, is_lower, scaled_cost, subtract_sums, with_column
 from .crossings cimport Border, Crossing, move_border, survey
 from .resources cimport note_work, reserve
-from .state cimport ABSOLUTE, LEFT, LOG, KnownCut, Partition, Row, Search, Sum
+from .rows cimport count_flagged, count_up_to, keep_labelled
+from .state cimport ABSOLUTE, COUNTED, LEFT, LOG, KnownCut, Partition, Row, Search, Sum
 
 cdef enum:
-    LANES = 4  # sums per crossing, so that an addition need not wait for the one before
+    BATCH = 528  # rows dealt at a time; not a power of two, which would make the piles share cache sets
     SHORTEST_RUN = 24
 
 # What a run can do to one group in one response column.
@@ -33,56 +34,41 @@ cdef struct Slide:
     double* column_risks
     double risk
     Py_ssize_t* spare_counts  # per box, the rows that it can still lose
-    Sum* run_sums  # per crossing and lane
-    Py_ssize_t* run_counts  # per crossing and lane
+    Sum* run_sums  # per crossing, like the next three
+    Py_ssize_t* run_counts
+    Row** next_place
+    Row* dealt
     Strain* strains  # per group
     double best_risk
     double best_value
 
 
 cdef int _make_room(Search* s, const Partition* partition, Slide* slide) except -1 nogil:
-    cdef size_t n_sums = partition.n_groups * s.n_columns, n_lanes = slide.border.n_crossings * LANES
+    cdef size_t n_sums = partition.n_groups * s.n_columns, n_crossings = slide.border.n_crossings
     slide.n_groups = partition.n_groups
     slide.sums = <Sum*>reserve(
         &s.scratch,
-        (n_sums + n_lanes * s.n_columns) * sizeof(Sum) + (n_sums + s.n_columns) * sizeof(double)
-        + partition.n_groups * sizeof(Strain) + (partition.n_boxes + n_lanes) * sizeof(Py_ssize_t),
+        (n_sums + n_crossings * s.n_columns) * sizeof(Sum) + (n_sums + s.n_columns) * sizeof(double)
+        + partition.n_groups * sizeof(Strain) + (partition.n_boxes + n_crossings) * sizeof(Py_ssize_t)
+        + n_crossings * (sizeof(Row*) + BATCH * sizeof(Row)),
     )
     slide.run_sums = slide.sums + n_sums
-    slide.costs = <double*>(slide.run_sums + n_lanes * s.n_columns)
+    slide.costs = <double*>(slide.run_sums + n_crossings * s.n_columns)
     slide.column_risks = slide.costs + n_sums
     slide.strains = <Strain*>(slide.column_risks + s.n_columns)
     slide.spare_counts = <Py_ssize_t*>(slide.strains + partition.n_groups)
     slide.run_counts = slide.spare_counts + partition.n_boxes
+    slide.next_place = <Row**>(slide.run_counts + n_crossings)
+    slide.dealt = <Row*>(slide.next_place + n_crossings)
     return 0
-
-
-cdef Py_ssize_t _count_up_to(const Search* s, int variable, double value) noexcept nogil:
-    cdef Py_ssize_t low = 0, high = s.n_rows, middle
-    while low < high:
-        middle = (low + high) // 2
-        if s.variables[variable].values[s.variables[variable].order[middle]] <= value:
-            low = middle + 1
-        else:
-            high = middle
-    return low
 
 
 cdef Py_ssize_t _rows_outwards(Search* s, const Border* border, int side) noexcept nogil:
     """Put the labelled rows on one side in `spare_rows`, nearest to the cut first; return their number."""
-    cdef Py_ssize_t at_cut = _count_up_to(s, border.variable, border.value), n = 0, _i
-    cdef Py_ssize_t at_limit = _count_up_to(s, border.variable, border.low if side == LEFT else border.high)
-    cdef Py_ssize_t step = -1 if side == LEFT else 1, position = at_cut - (side == LEFT)
-    cdef const Row* order = s.variables[border.variable].order
-    cdef const int32_t* labels = s.row_label
-    cdef Row* rows = s.spare_rows
-    cdef Row row
-    for _i in range((at_limit - at_cut) * step):
-        row = order[position]
-        rows[n] = row
-        n += labels[row] != 0
-        position += step
-    return n
+    cdef Py_ssize_t at_cut = count_up_to(s, border.variable, border.value), step = -1 if side == LEFT else 1
+    cdef Py_ssize_t at_limit = count_up_to(s, border.variable, border.low if side == LEFT else border.high)
+    cdef const Row* nearest = s.variables[border.variable].order + at_cut - (side == LEFT)
+    return keep_labelled(s, nearest, step, (at_limit - at_cut) * step, 1, border.n_crossings)
 
 
 cdef inline void _cross(
@@ -131,28 +117,34 @@ cdef inline bint _cross_one_by_one(
     return may_go_on
 
 
-cdef inline void _sum_run(
-    const Search* s, Slide* slide, const Row* rows, Py_ssize_t n, int n_columns
-) noexcept nogil:
-    """Leave each crossing's sums and count in its first lane."""
-    cdef Py_ssize_t n_lanes = slide.border.n_crossings * LANES, i, lane, first
+cdef void _sum_run(const Search* s, Slide* slide, const Row* rows, Py_ssize_t n) noexcept nogil:
+    """Sum and count a run's rows by crossing. Dealing them out first lets each sum stay in registers."""
+    cdef int c, n_crossings = slide.border.n_crossings
     cdef const int32_t* labels = s.row_label
-    cdef const Sum* row_sums = s.row_sums
-    cdef const Sum* moved
-    cdef Sum* sums = slide.run_sums
-    cdef Py_ssize_t* counts = slide.run_counts
-    memset(sums, 0, n_lanes * n_columns * sizeof(Sum))
-    memset(counts, 0, n_lanes * sizeof(Py_ssize_t))
-    for i in range(n):
-        lane = labels[rows[i]] * LANES + (i & (LANES - 1))
-        moved = row_sums + <Py_ssize_t>rows[i] * n_columns
-        counts[lane] += moved[n_columns - 1].w > 0
-        add_sums(sums + lane * n_columns, moved, n_columns)
-    for lane in range(LANES, n_lanes):
-        first = lane - lane % LANES
-        if lane != first:
-            counts[first] += counts[lane]
-            add_sums(sums + first * n_columns, sums + lane * n_columns, n_columns)
+    cdef Row** next_place = slide.next_place
+    cdef const Row* dealt
+    cdef Py_ssize_t i, start = 0, count
+    cdef Row row
+    memset(slide.run_sums, 0, n_crossings * s.n_columns * sizeof(Sum))
+    memset(slide.run_counts, 0, n_crossings * sizeof(Py_ssize_t))
+    while start < n:
+        for c in range(1, n_crossings):
+            next_place[c] = slide.dealt + c * BATCH
+        for i in range(start, min(n, start + BATCH)):
+            row = rows[i]
+            c = labels[row]
+            next_place[c][0] = row
+            next_place[c] += 1
+        for c in range(1, n_crossings):
+            dealt = slide.dealt + c * BATCH
+            count = next_place[c] - dealt
+            if count == 0:
+                continue
+            add_rows(s, slide.run_sums + c * s.n_columns, dealt, count)
+            slide.run_counts[c] += count
+            if s.n_columns > 1:  # with one column, every listed row counts
+                slide.run_counts[c] -= count - count_flagged(s, dealt, count, COUNTED)
+        start += BATCH
 
 
 cdef double _greatest_dip(const Search* s, Slide* slide, int column) noexcept nogil:
@@ -174,7 +166,7 @@ cdef double _greatest_dip(const Search* s, Slide* slide, int column) noexcept no
         slide.strains[group] = Strain(sums.wy / sums.w if sums.w > 0 else 0, sums.w, 0)
     for c in range(1, slide.border.n_crossings):
         crossing = slide.border.crossings + c
-        sums = slide.run_sums[c * LANES * s.n_columns + column]
+        sums = slide.run_sums[c * s.n_columns + column]
         if crossing.source_group == crossing.target_group or sums.w == 0 or high == low:
             continue
         source, target = slide.strains + crossing.source_group, slide.strains + crossing.target_group
@@ -214,10 +206,10 @@ cdef bint _cross_run(const Search* s, Slide* slide) noexcept nogil:
     cdef int c
     for c in range(1, slide.border.n_crossings):
         crossing = slide.border.crossings + c
-        slide.spare_counts[crossing.source] -= slide.run_counts[c * LANES]
+        slide.spare_counts[crossing.source] -= slide.run_counts[c]
         if slide.spare_counts[crossing.source] < 0:
             return False
-        _cross(s, slide, crossing, slide.run_sums + c * LANES * s.n_columns, s.n_columns)
+        _cross(s, slide, crossing, slide.run_sums + c * s.n_columns, s.n_columns)
     return True
 
 
@@ -243,7 +235,7 @@ cdef inline void _sweep(
             length = shortest
         else:
             n = min(remaining, length)
-            _sum_run(s, slide, rows, n, n_columns)
+            _sum_run(s, slide, rows, n)
             if not _run_hides_nothing(s, slide):
                 length = n // 2
                 continue

@@ -13,6 +13,7 @@ from partdsa_py import PartDSA, Results
 from partdsa_py._cli.arguments import DATA_HELP, add_reading_flags, numbers, open_data
 from partdsa_py._cli.outputs import check_outputs, write_output
 from partdsa_py._data.table import Table
+from partdsa_py._data.tokens import names_in
 from partdsa_py._losses.options import LOSSES
 from partdsa_py._rules import rule_texts
 
@@ -98,8 +99,10 @@ def _run(arguments: argparse.Namespace) -> None:
     if arguments.title is not None and arguments.report is None:
         raise ValueError("--title is the heading of the report, so it needs --report FILE.")
     check_outputs([arguments.report, arguments.save], [arguments.data])
-    data = open_data(arguments).table()
     given = vars(arguments)
+    names = names_in(arguments.formula) + names_in(given.get("censoring", ""))
+    names += [given[keyword] for keyword in ("weights", "cv") if isinstance(given.get(keyword), str)]
+    data = open_data(arguments).spelt_as(names).table()
     settings = {keyword: given[keyword] for keyword in _FIT_KEYWORDS if keyword in given}
     if isinstance(column := settings.get("cv"), str):
         settings["cv"] = Table(data).column(column)

@@ -12,6 +12,7 @@ from partdsa_py import Results, load
 from partdsa_py._cli.arguments import DATA_HELP, add_reading_flags, numbers, open_data
 from partdsa_py._cli.outputs import check_outputs, write_output
 from partdsa_py._data.files import BINARY_SUFFIXES, TableFile
+from partdsa_py._data.formula import Term
 from partdsa_py._data.schema import Schema
 from partdsa_py._data.values import label
 from partdsa_py._report.escaping import guard_formula
@@ -58,7 +59,8 @@ def _run(arguments: argparse.Namespace) -> None:
         results = results.with_groups(arguments.groups)
     schema = results._fit.schema if isinstance(results, Results) else results._schema
     opened = open_data(arguments)
-    data = opened.table({variable.name: variable.levels for variable in schema.variables})
+    names = {name for v in schema.variables for name in Term(v.name, v.expression).columns()}
+    data = opened.spelt_as(names).table({variable.name: variable.levels for variable in schema.variables})
     text = _as_csv(opened, _predictions(results, schema, data, arguments.times), suffix)
     if arguments.output is None:
         sys.stdout.write(text)

@@ -80,6 +80,17 @@ class Surv:
         """Whether each row is known to end in the event, as booleans."""
         return self.status == self._event_value
 
+    @property
+    def shape(self) -> tuple[int]:
+        """The number of rows, as a tuple. With it scikit-learn splits a Surv as it does an array."""
+        return (len(self),)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        """Give scikit-survival's structured array. A row without a status gets no time either."""
+        records = np.empty(len(self), dtype=[("event", bool), ("time", np.float64)])
+        records["event"], records["time"] = self.event, np.where(np.isnan(self.status), np.nan, self.time)
+        return records if dtype is None else records.astype(dtype)
+
     def __len__(self) -> int:
         return len(self.time)
 

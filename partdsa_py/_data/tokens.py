@@ -41,6 +41,18 @@ def tokenise(text: str) -> list[Token]:
     return [Token(match.lastgroup or "", match[0], match.start()) for match in _TOKEN.finditer(text)]
 
 
+def names_in(formula: str) -> list[str]:
+    """List a formula's names, but for those of functions and keywords, without checking it."""
+    tokens = tokenise(formula)
+    return [
+        token.name.removesuffix(".isin")
+        for token, following in zip(tokens, [token.text for token in tokens[1:]] + [""], strict=False)
+        if token.kind in ("name", "quoted")
+        and token.text not in _WORDS
+        and (following not in ("(", "=") or token.text.endswith(".isin"))
+    ]
+
+
 def outermost(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
     """Go through the tokens that no brackets enclose, with their positions."""
     depth = 0

@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.messages import listing
+from partdsa_py._data.messages import in_formula, listing
 
 Values = Any
 """A NumPy array, a Categorical or a pandas array of text: what `plain` returns."""
@@ -123,7 +123,7 @@ def date_message(name: str) -> str:
     """Say why a date will not do, and what will."""
     return (
         f"{name!r} holds dates. Turn them into a number of days since a starting date, such as "
-        f"(data[{name!r}] - start).dt.days, or leave the column out."
+        f"I({in_formula(name)} - start) in a formula, or leave the column out."
     )
 
 

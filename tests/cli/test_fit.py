@@ -72,6 +72,14 @@ def test_a_column_of_folds_is_no_covariate(partdsa):
     assert partdsa("fit", "folds.csv", FORMULA, "--cv", "fold").out == summary(settings={"cv": folds})
 
 
+def test_a_name_in_another_case_is_found_unless_it_is_in_doubt(partdsa):
+    trial().rename(columns={"time": "TIME", "status": "Status"}).to_csv("case.csv", index=False)
+    assert partdsa("fit", "case.csv", FORMULA).out == summary()
+    trial().rename(columns={"age": "c"}).to_csv("case.csv", index=False)
+    assert "c > 65" in partdsa("fit", "case.csv", FORMULA + " + C(site)").out
+    assert "no column 'Site'" in partdsa("fit", "case.csv", "time ~ site + Site", status=2).err
+
+
 def test_the_reading_flags_reach_the_reader(partdsa):
     data = trial().assign(marker=lambda data: data["marker"].mask(data.index < 9))
     text = data.to_csv(index=False, sep=":", decimal=",", na_rep="-99")

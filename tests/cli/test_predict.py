@@ -75,6 +75,12 @@ def test_the_inputs_own_group_column_is_kept(predict):
     assert "start with partdsa_" in run.err
 
 
+def test_names_in_capitals_are_found_and_written_back_in_capitals(predict):
+    run = predict("AGE,SITE\n70,colon\n")
+    assert run.out.startswith("AGE,SITE,group,label,median\n70,colon,2,")
+    assert "'AGE', 'SITE' will stand for 'age', 'site'" in run.err
+
+
 def test_an_unseen_level_is_reported_once(predict):
     assert predict("age,site\n40,lung\n", "--times", "1").err.count("'lung'") == 1
 

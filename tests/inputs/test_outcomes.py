@@ -120,6 +120,12 @@ def test_a_structured_array_is_a_censored_outcome(fields):
     assert_array_equal(outcome.event, STATUS == 1)
 
 
+def test_a_surv_can_be_split_by_scikit_learn_or_made_an_array():
+    split = pytest.importorskip("sklearn.model_selection").train_test_split
+    assert repr(split(Surv(TIME, STATUS + 1), test_size=2, shuffle=False)[1]) == "Surv([4, 4+])"
+    assert np.asarray(Surv([5, 8], [2, 1])).tolist() == [(True, 5), (False, 8)]
+
+
 def test_pandas_objects_with_different_indexes_are_not_paired():
     time, backwards = pd.Series(TIME), pd.Series(STATUS)[::-1]
     for pair in (

@@ -99,7 +99,7 @@ def test_another_code_page_has_to_be_named(read, word, encoding):
         ("a;b\n1,5;0.5\n", "'1,5' in 'a' and '0.5' in 'b'", {"decimal": ","}, [1.5]),
         ("a,b\nmm,kg\n1,2\n3,4\n", "Line 2 .* units.*--skip 2", {"skip": [2]}, [1, 3]),
         ("a,b,c\n1,2,3\n4,5,6\nTwo patients\n", "Line 4 .*--skip 4", {"skip": [4]}, [1, 4]),
-        ("a,b\n1,2\n3,4,5\n6,7\n", "Line 3 has 3 cells", {"skip": [3]}, [1, 6]),
+        ("a,b\n1,2\n3,4,5\n6,7\n", "Line 3 .* has 2 cells to its 3", {"skip": [3]}, [1, 6]),
         ('a,b\n1,"x\n2,y\n3,"z"\n', "Line 2 has a quote", {"skip": [2]}, [2, 3]),
     ],
 )

@@ -1,7 +1,7 @@
 """Read a table from a file, as people really save them."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from partdsa_py._data.files.delimited import split_rows
 from partdsa_py._data.files.layout import ROW_NAMES, arrange
 from partdsa_py._data.files.options import ReadOptions
 from partdsa_py._data.files.r_files import read_r
+from partdsa_py._data.messages import listing
+from partdsa_py._warn import warn
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TYPED_READERS = {
@@ -41,6 +43,16 @@ class TableFile:
     separator: str = ","
     decimal: str | None = None
     """The decimal mark, if the user named it or the numbers show it."""
+
+    def spelt_as(self, names: Collection[str]) -> "TableFile":
+        """Rename the columns that differ from a wanted name only in case, as SAS and databases leave them."""
+        absent = {name.casefold(): name for name in names if name not in self.cells.columns}
+        others = [column for column in self.cells.columns if str(column).casefold() in absent]
+        renamed = {column: absent[str(column).casefold()] for column in others if column not in names}
+        if not renamed:
+            return self
+        warn(f"The file's {listing(renamed)} will stand for {listing(renamed.values())}.")
+        return replace(self, cells=self.cells.rename(columns=renamed))
 
     def table(self, categories: Mapping[str, Collection[str]] | None = None) -> pd.DataFrame:
         """Give the table to analyse, without row names.

@@ -90,9 +90,9 @@ def _cells(row: Row, names: list[str], unit: str) -> list[str]:
         return cells
     if any(names[len(cells) :]) or any(map(str.strip, cells[width:])):
         raise ValueError(
-            f"{unit.capitalize()} {row.number} has {len(cells)} cells ({listing(cells, 3)}), but the header "
-            f"has {width} ({listing(names, 3)}). Mend it, pass over it with --skip {row.number}, or name the "
-            "separator with --sep."
+            f"{unit.capitalize()} {row.number} ({listing(cells, 3)}) does not fit the header "
+            f"({listing(names, 3)}), which has {width} cells to its {len(cells)}. Mend it, pass over it with "
+            f"--skip {row.number}, or name the separator with --sep."
         )
     return cells[:width] + [""] * (width - len(cells))
 

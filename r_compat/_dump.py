@@ -64,8 +64,8 @@ def _sections(model: DSA, size: int, group: int, picture: str) -> Iterator[str]:
     )
     for section, box in enumerate(boxes, 1):
         yield (
-            f'      <partition name="p{group + 1}" section="{section}" numsections="{len(boxes)}" max="{size}" '
-            f'numobs="{model.tablist[size - 1][group]}" predictedvalue="{value}">'
+            f'      <partition name="p{group + 1}" section="{section}" numsections="{len(boxes)}" '
+            f'max="{size}" numobs="{model.tablist[size - 1][group]}" predictedvalue="{value}">'
         )
         yield '        <image type="PNG">'
         for start in range(0, len(picture), _HEX_PER_LINE):
@@ -103,12 +103,12 @@ class _Painter:
             )
             ax.set(xlim=(0.4, size + 0.6), xticks=range(1, size + 1))
         elif model.y_levels is None:
-            ax.update_datalim([(1, model.datalist[0][0].min()), (1, model.datalist[0][0].max())])
+            ax.update_datalim(np.column_stack([np.ones_like(model.datalist[0][0]), model.datalist[0][0]]))
             ax.boxplot(model.datalist[size - 1][group], widths=0.5, manage_ticks=False)
             ax.set(xlim=(0.5, 1.5), xticks=[])
         else:
             counts = model.datalist[size - 1][group].value_counts()
-            ax.bar(range(len(counts)), counts / counts.sum(), color="C0")
+            ax.bar(range(len(counts)), counts / max(counts.sum(), 1), color="C0")
             ax.set_xticks(range(len(counts)), list(map(label, counts.index)), parse_math=False)
             ax.set_ylim(0, 1)
         picture = io.BytesIO()

@@ -24,7 +24,7 @@ class Fields(Mapping[str, Any]):
         raise KeyError(f"There is no field {name!r}. {nearest(dotted, self)}")
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name in self._LAZY:
+        if name.startswith("_") or hasattr(type(self), name):  # the second: a property has failed
             raise AttributeError(name)
         try:
             return self[name]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from partdsa_py._arrays import Floats
 from partdsa_py._data.outcome_coding import OutcomeCoding
 from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
 from partdsa_py._data.schema import Schema
@@ -69,7 +70,7 @@ def _serialised(r_object: Any) -> bytes:
 
     if not isinstance(r_object, rinterface.Sexp):
         raise TypeError("The object has been converted by rpy2 and lost its class. Pass the R list itself.")
-    return bytes(rinterface.baseenv["serialize"](r_object, rinterface.NULL).memoryview())
+    return bytes(iter(rinterface.baseenv["serialize"](r_object, rinterface.NULL)))
 
 
 def _parsed(content: bytes) -> Any:
@@ -78,7 +79,7 @@ def _parsed(content: bytes) -> Any:
     def classed(name: str, fields: Any, _: Any) -> _Classed:
         return _Classed(name, {str(key): value for key, value in fields.items()})
 
-    constructors = {
+    constructors: dict[Any, Any] = {
         **rdata.conversion.DEFAULT_CLASS_MAP,
         **{name: partial(classed, name) for name in _READERS},
         **{name: lambda values, _: np.asarray(values) for name in ("Surv", "table")},
@@ -96,7 +97,9 @@ def _plain(value: Any) -> Any:
 
 
 def _floats(value: Any) -> Any:
-    return np.ma.filled(np.ma.asarray(value, dtype=float), np.nan) + 0.0
+    """Copy numbers. R's NA is a NaN that would raise warnings in arithmetic."""
+    numbers: Any = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
+    return np.where(np.isnan(numbers), np.nan, numbers)
 
 
 def _texts(value: Any) -> tuple[str, ...]:
@@ -106,49 +109,37 @@ def _texts(value: Any) -> tuple[str, ...]:
 def _model(kind: type[DSA], stored: Mapping[str, Any], classes: tuple[str, ...] = ()) -> DSA:
     """Read one model. The members of a bagged one know the `classes` only by their positions."""
     own_classes = _texts(stored["y.levels"])
-    options = {
-        str(name): _texts(value)[0] if value.dtype.kind == "U" else _floats(value).tolist()
-        for name, value in stored["options"].items()
-    }
-    outcome_class = {"factor": "class"}.get(options["outcome.class"], options["outcome.class"])
-    coding = OutcomeCoding(outcome_class, event_text="status = 1", classes=classes or own_classes)
-    columns = (
-        None if stored["x"] is None else pd.DataFrame(stored["x"]).to_numpy(float, na_value=np.nan).T.copy()
-    )
-    levels = (
-        list(stored["var.levels"].values())
-        if isinstance(stored["var.levels"], dict)
-        else stored["var.levels"]
-    )
-    variables = tuple(
-        Variable(
-            name,
-            "numeric" if found is None else "unordered",
-            _texts(found),
-            columns is not None and bool(np.isnan(columns[j]).any()),
-        )
-        for j, (name, found) in enumerate(zip(_texts(stored["var.names"]), levels, strict=True))
-    )
+    columns = None
+    if stored["x"] is not None:
+        columns = _floats(pd.DataFrame(stored["x"]).to_numpy(float, na_value=np.nan)).T.copy()
+    schema = _schema(stored, classes or own_classes, columns)
+    training = None if columns is None else _training(columns, stored["y"], schema.coding)
+    fields = _fields(stored, training is not None)
+    # R nests a group's intervals by variable and then by box.
     partitions = [
         tuple(tuple(map(_box, zip(*group, strict=True))) for group in found) for found in stored["IkPn"]
     ]
-    coefficients = [np.nan_to_num(_floats(numbers)) for numbers in stored["coefficients"]]
     if own_classes:
         positions = np.array(list(map(int, own_classes)) if classes else range(len(own_classes)))
-        predictions = [positions[numbers.astype(np.intp) - 1] for numbers in coefficients]
+        predictions = [positions[numbers.astype(np.intp) - 1] for numbers in fields["coefficients"]]
     else:
-        predictions = [numbers[0] + numbers[1:] for numbers in coefficients]
+        predictions = [numbers[0] + numbers[1:] for numbers in fields["coefficients"]]
     if list(map(len, partitions)) != list(map(len, predictions)):
         raise ValueError("its partitions and coefficients do not match")
-    training = None if columns is None else _training(columns, stored["y"], coding)
-    fields = _fields(stored, training is not None) | {"options": options, "coefficients": coefficients}
-    return kind(
-        fields,
-        Schema(variables, None, "time" if outcome_class == "survival" else "y", coding),
-        partitions,
-        predictions,
-        training,
+    return kind(fields, schema, partitions, predictions, training)
+
+
+def _schema(stored: Mapping[str, Any], classes: tuple[str, ...], columns: Floats | None) -> Schema:
+    names, levels = _texts(stored["var.names"]), stored["var.levels"]
+    levels = map(_texts, levels.values() if isinstance(levels, dict) else levels)
+    incomplete = [columns is not None and bool(np.isnan(columns[j]).any()) for j in range(len(names))]
+    variables = tuple(
+        Variable(name, "unordered" if found else "numeric", found, has_missing)
+        for name, found, has_missing in zip(names, levels, incomplete, strict=True)
     )
+    if _texts(stored["options"]["outcome.class"]) == ("survival",):
+        return Schema(variables, None, "time", OutcomeCoding("survival", event_text="status = 1"))
+    return Schema(variables, None, "y", OutcomeCoding("class" if classes else "numeric", classes=classes))
 
 
 def _box(intervals: tuple[Any, ...]) -> Box:
@@ -156,7 +147,7 @@ def _box(intervals: tuple[Any, ...]) -> Box:
     return tuple(Condition(variable, low, high) for variable, low, high in bounds if low > -inf or high < inf)
 
 
-def _training(columns: Any, y: Any, coding: OutcomeCoding) -> Sample:
+def _training(columns: Floats, y: Any, coding: OutcomeCoding) -> Sample:
     outcome: Outcome
     if coding.kind == "survival":
         outcome = SurvivalOutcome(_floats(y)[:, 0], _floats(y)[:, 1] == 1)
@@ -171,6 +162,11 @@ def _fields(stored: Mapping[str, Any], has_input: bool) -> dict[str, Any]:
     """Take over the fields that cannot be worked out from the partitions."""
     fields: dict[str, Any] = {"cut.off.growth": int(_plain(stored["cut.off.growth"]))}
     fields |= {name: _plain(stored[name]) for name in ("minsplit", "minbuck", "MPD")}
+    fields["options"] = {
+        str(name): _texts(value)[0] if value.dtype.kind == "U" else _floats(value).tolist()
+        for name, value in stored["options"].items()
+    }
+    fields["coefficients"] = [np.nan_to_num(_floats(numbers)) for numbers in stored["coefficients"]]
     fields["IkPn.risks"] = np.array(list(map(_plain, stored["IkPn.risks"])))
     fields["tablist"] = [np.asarray(counts) for counts in stored["tablist"]]
     fields["datalist"] = stored["datalist"] and [list(groups.values()) for groups in stored["datalist"]]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.covariates import code_covariates, code_levels, is_numeric
-from partdsa_py._data.dataset import _read_formula
+from partdsa_py._data.dataset import _read_formula, _weights_column
 from partdsa_py._data.formula import Category, Term, outcome_terms, split_formula
 from partdsa_py._data.messages import listing, name_rows
 from partdsa_py._data.outcome_coding import (
@@ -55,6 +55,7 @@ def read_training(x: Any, y: Any, wt: Any, data: Any) -> tuple[Schema, Sample]:
         if (y is None) == (data is None):
             raise TypeError('A formula needs one table, as in partDSA("Surv(time, status) ~ .", data=trial).')
         table = Table(y if data is None else data)
+        weights_column = _weights_column(wt, read_weights(wt, table), table)
         raw, terms, _ = _read_formula(formula, table, weights_column)
         outcome_index = None
     else:

@@ -75,7 +75,7 @@ class Loss:
             weights = cox_weights(outcome, self._times, design)
         time = outcome.time[:, None]
         return Response(
-            time if self._times is None else 1.0 * (time > self._times), weights, self._time_weights
+            time if self._times is None else (time > self._times).astype(float), weights, self._time_weights
         )
 
     def predictions(self, means: Floats) -> Floats | Integers:

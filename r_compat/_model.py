@@ -1,6 +1,6 @@
 """A fitted model with R's fields."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING, Any, Self
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats, Integers
+from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.messages import listing
 from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
 from partdsa_py._data.schema import Schema
@@ -117,16 +117,23 @@ class DSA(Fields):
 
     @cached_property
     def tablist(self) -> list[Integers]:
-        """By size: each group's number of rows."""
-        return [np.bincount(groups, minlength=size) for size, groups in enumerate(self._training_groups, 1)]
+        """By size: each group's number of rows. As in R, a row with a missing covariate is not counted."""
+        return [np.array([rows.sum() for rows in groups]) for groups in self._complete_rows()]
 
     @cached_property
     def datalist(self) -> list[list[Any]] | None:
-        """By size: each group's outcomes. As in R, a censored outcome has none."""
+        """By size: the outcomes of the rows in `tablist`. As in R, a censored outcome has none."""
         if self._schema.coding.kind == "survival":
             return None
-        by_size = enumerate(self._training_groups, 1)
-        return [[self._outcome()[groups == group] for group in range(size)] for size, groups in by_size]
+        outcome = self._outcome()
+        return [[outcome[rows] for rows in groups] for groups in self._complete_rows()]
+
+    def _complete_rows(self) -> Iterator[Flags]:
+        """Flag, for each size, the rows of each group that have every covariate."""
+        assert self._training is not None
+        complete = ~np.isnan(self._training.columns).any(axis=0)
+        for size, groups in enumerate(self._training_groups, 1):
+            yield complete & (groups == np.arange(size)[:, None])
 
     @cached_property
     def x(self) -> pd.DataFrame | None:
@@ -166,8 +173,8 @@ class DSA(Fields):
         ]
         if incomplete:
             raise ValueError(
-                f"There are missing values in {listing(incomplete)}. To impute them, the model must be fitted "
-                "in R with save.input=TRUE."
+                f"There are missing values in {listing(incomplete)}. To impute them, the model must be "
+                "fitted in R with save.input=TRUE."
             )
         return columns
 
@@ -191,7 +198,8 @@ class DSA(Fields):
         return self._table(*encode(self._schema, newdata, sorted(self._variables_used())))
 
     def _trimmed(self, size: int) -> Self:
-        fields = self._values | {"cut.off.growth": min(size, self.cut_off_growth)}
+        fields = dict(self._values)
+        fields["cut.off.growth"] = min(size, self.cut_off_growth)
         fields |= {name: fields[name][:size] for name in _BY_SIZE if fields.get(name) is not None}
         if "pred.test.set.DSA" in fields:
             fields["pred.test.set.DSA"] = fields["pred.test.set.DSA"].iloc[:, :size]

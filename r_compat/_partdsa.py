@@ -104,10 +104,8 @@ def _read_test_set(
 
 def _check_missing(schema: Schema, control: Control, test: Sample | None) -> None:
     in_training = [variable.name for variable in schema.variables if variable.has_missing]
-    gaps = [] if test is None else np.isnan(test.columns).any(axis=1)
-    incomplete = in_training or [
-        variable.name for variable, gap in zip(schema.variables, gaps, strict=False) if gap
-    ]
+    names = np.array([variable.name for variable in schema.variables])
+    incomplete = in_training or (test and names[np.isnan(test.columns).any(axis=1)].tolist())
     uses_cox = control.wt_method == "Cox" and schema.coding.kind == "survival"
     if incomplete and (uses_cox or control.missing == "no"):
         setting = 'wt.method="Cox"' if uses_cox else 'missing="no"'
@@ -117,8 +115,8 @@ def _check_missing(schema: Schema, control: Control, test: Sample | None) -> Non
         )
     if in_training:
         warn(
-            f"There are missing values in {listing(in_training)}. R imputes them again after every union of "
-            "groups and we do not, so beyond the first cut the results may differ from R's."
+            f"There are missing values in {listing(in_training)}. R imputes them again as the search goes "
+            "on and we do not, so beyond the first cut the results may differ from R's."
         )
 
 

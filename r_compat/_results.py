@@ -28,9 +28,9 @@ from r_compat._model import DSA, single_model
 _LOG_OF_A_NAME = re.compile(r"(?:np\.|numpy\.)?log\((`[^`]+`|[^()]+)\)")
 _NOTES = (
     NAIVE_INTERVALS,
-    "The partitions and risks are those of R's partDSA, which cuts 1e-10 above a value in the data and sends a "
-    "missing value where the training mean, or a factor's mode, goes. Its training risks can be scores of a "
-    "substitution rather than true risks.",
+    "The partitions and risks are those of R's partDSA, which cuts 1e-10 above a value in the data and "
+    "sends a missing value where the training mean, or a factor's mode, goes. Its training risks can be "
+    "scores of a substitution rather than true risks.",
 )
 
 

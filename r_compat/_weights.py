@@ -9,7 +9,7 @@ from partdsa_py._data.messages import listing
 from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._data.variable import Variable
 from partdsa_py._estimates.cholesky import cholesky, solve
-from partdsa_py._estimates.cox import _Likelihood
+from partdsa_py._estimates.cox import Likelihood
 
 _FLOOR = 0.2
 _SAME_TIME = float(np.sqrt(np.finfo(float).eps))
@@ -76,10 +76,10 @@ def _cox_uncensored(time: Floats, censored: Flags, design: Floats) -> Floats:
 
 def _cox_coefficients(position: Integers, ended: Flags, design: Floats) -> Floats:
     """Take R's Newton steps. In a fold a coefficient often has no limit, and then where R stops matters."""
-    counts = np.bincount(position, ended)
+    counts = np.bincount(position, ended).astype(float)
     last_set = ((counts > 0).cumsum() - 1)[position]
     rows = last_set >= 0
-    likelihood = _Likelihood(last_set[rows], ended[rows], np.ones(rows.sum()), counts[counts > 0], "efron")
+    likelihood = Likelihood(last_set[rows], ended[rows], np.ones(rows.sum()), counts[counts > 0], "efron")
     terms, zeros = design[rows].T, np.zeros(design.shape[1])
     best = trial = likelihood.at(zeros, terms, zeros)
     halvings = 0

@@ -63,7 +63,7 @@ def fit_cox(
     counted = (weights > 0) & (last_set >= 0)
     rows = slice(None) if counted.all() else counted.nonzero()[0]
     terms, centre, scale = _standardised(design.T[:, rows], weights[rows])
-    likelihood = _Likelihood(last_set[rows], event[rows], weights[rows], event_weights[has_events], ties)
+    likelihood = Likelihood(last_set[rows], event[rows], weights[rows], event_weights[has_events], ties)
     free, point, step = _maximise(likelihood, terms, ridge / scale / scale)
 
     coefficients[free] = point.coefficients / scale[free]
@@ -98,7 +98,7 @@ class _Point(NamedTuple):
     log_risk_shift: float
 
 
-class _Likelihood:
+class Likelihood:
     """The partial likelihood. A row belongs to the risk sets up to its `last_set`."""
 
     def __init__(self, last_set: Integers, event: Flags, weights: Floats, totals: Floats, ties: Ties) -> None:
@@ -164,7 +164,7 @@ def _efron_terms(totals: Floats) -> tuple[Integers, Floats, Floats]:
     return sets, counts, (before + np.maximum(counts - 1, 0) / 2) / totals[sets]
 
 
-def _maximise(likelihood: _Likelihood, terms: Floats, ridge: Floats) -> tuple[Flags, _Point, Floats]:
+def _maximise(likelihood: Likelihood, terms: Floats, ridge: Floats) -> tuple[Flags, _Point, Floats]:
     """Climb from 0, moving no log risk beyond a reach. Gives the free terms, the top and the step left."""
     point = likelihood.at(np.zeros(len(terms)), terms, ridge)
     free = ridge > 0

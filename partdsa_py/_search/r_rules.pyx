@@ -105,7 +105,8 @@ cdef void _score_classes(
         add_rows(s, left, rows + n_left, positions[p].n_left - n_left)
         n_left = positions[p].n_left
         positions[p].score = before - (
-            <double>n_left / n * _impurity(s, left, nobody) + <double>(n - n_left) / n * _impurity(s, whole, left)
+            <double>n_left / n * _impurity(s, left, nobody)
+            + <double>(n - n_left) / n * _impurity(s, whole, left)
         )
         positions[p].n_scores = 1
 

@@ -80,11 +80,14 @@ def test_xml_is_rs_but_for_the_pictures(name):
     assert lines == read_case(name)["expected"]["dumpDSA"]
 
 
-def test_with_missing_values_the_first_cut_is_rs_and_a_warning_says_that_the_rest_may_differ():
+def test_with_missing_values_only_the_folds_differ_here_and_a_warning_says_that_more_may():
     with pytest.warns(UserWarning, match="may differ from R's"):
         fit = fit_case("missing-ipcw")
     expected = read_case("missing-ipcw")["expected"]
-    assert as_recorded(fit.IkPn)[:2] == expected["IkPn"][:2]
+    assert as_recorded(fit.IkPn) == expected["IkPn"]
+    assert [counts.tolist() for counts in fit.tablist] == expected["tablist"]
+    for field in ("IkPn.risks", "test.set.risk.DSA"):
+        assert_allclose(fit[field], expected[field], rtol=1e-9)
     assert_allclose(fit.mean_cv_risk_DSA[0], expected["mean.cv.risk.DSA"][0], rtol=1e-9)
 
 

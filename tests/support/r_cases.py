@@ -18,7 +18,7 @@ def read_case(name):
 
 def read_rows(case, key="data"):
     """Give the covariates, the outcome and the weights."""
-    data = pd.read_csv(FOLDER / case[key], float_precision="round_trip")
+    data = pd.read_csv(FOLDER / case[key])
     for column, levels in case.get("levels", {}).items():
         data[column] = pd.Categorical(data[column], levels)
     outcome = case["y"]

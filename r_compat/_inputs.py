@@ -7,7 +7,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.covariates import code_covariates, code_levels, is_numeric
-from partdsa_py._data.dataset import _read_formula, _weights_column
+from partdsa_py._data.dataset import read_formula, weights_column_of
 from partdsa_py._data.formula import Category, Term, outcome_terms, split_formula
 from partdsa_py._data.messages import listing, name_rows
 from partdsa_py._data.outcome_coding import (
@@ -20,7 +20,7 @@ from partdsa_py._data.outcome_coding import (
     read_weights,
 )
 from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
-from partdsa_py._data.schema import Schema, _encode
+from partdsa_py._data.schema import Schema, encode_variable
 from partdsa_py._data.surv import Surv
 from partdsa_py._data.table import Table
 from partdsa_py._data.variable import UNSEEN_LEVEL, Variable
@@ -55,8 +55,8 @@ def read_training(x: Any, y: Any, wt: Any, data: Any) -> tuple[Schema, Sample]:
         if (y is None) == (data is None):
             raise TypeError('A formula needs one table, as in partDSA("Surv(time, status) ~ .", data=trial).')
         table = Table(y if data is None else data)
-        weights_column = _weights_column(wt, read_weights(wt, table), table)
-        raw, terms, _ = _read_formula(formula, table, weights_column)
+        weights_column = weights_column_of(wt, read_weights(wt, table), table)
+        raw, terms, _ = read_formula(formula, table, weights_column)
         outcome_index = None
     else:
         if y is None or isinstance(y, str) or data is not None or isinstance(x, Surv):
@@ -77,7 +77,7 @@ def read_training(x: Any, y: Any, wt: Any, data: Any) -> tuple[Schema, Sample]:
 
 def read_test(schema: Schema, x: Any, y: Any, wt: Any) -> Sample:
     """Read further rows in the training coding. After a formula, `x` may hold the outcome too."""
-    table = schema._table(x)
+    table = schema.table_of(x)
     outcome_index = None
     if y is not None:
         raw, outcome_index = outcome_from_argument(y, table)
@@ -93,11 +93,11 @@ def read_test(schema: Schema, x: Any, y: Any, wt: Any) -> Sample:
 
 def encode(schema: Schema, x: Any, used: Any) -> tuple[Floats, pd.Index]:
     """Code the variables at the positions `used`, and leave the others at 0."""
-    table = schema._table(x)
+    table = schema.table_of(x)
     columns = np.zeros((len(schema.variables), len(table.index)))
     for position in used:
         variable = schema.variables[position]
-        coded, surprises = _encode(variable._replace(has_missing=True), table)
+        coded, surprises = encode_variable(variable._replace(has_missing=True), table)
         if variable.levels and (coded == UNSEEN_LEVEL).any():
             raise ValueError(f"{surprises[0]}. The model knows {listing(variable.levels, 12)}.")
         columns[position] = coded + bool(variable.levels)

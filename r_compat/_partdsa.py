@@ -99,7 +99,7 @@ def _read_test_set(
         raise TypeError("y_test needs its covariates, x_test.")
     if wt_test is None:
         return None
-    return training._replace(wt=read_weights(wt_test, schema._table(x)))
+    return training._replace(wt=read_weights(wt_test, schema.table_of(x)))
 
 
 def _check_missing(schema: Schema, control: Control, test: Sample | None) -> None:

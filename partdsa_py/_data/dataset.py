@@ -65,15 +65,15 @@ def from_formula(formula: str, data: Any, weights: Any = None, censoring: str = 
     """Read the outcome and the covariates that a formula names."""
     table = Table(data)
     case_weights = read_weights(weights, table)
-    weights_column = _weights_column(weights, case_weights, table)
-    raw, terms, left_out = _read_formula(formula, table, weights_column)
+    weights_column = weights_column_of(weights, case_weights, table)
+    raw, terms, left_out = read_formula(formula, table, weights_column)
     return _build(raw, terms, table, case_weights, censoring, left_out, formula, weights_column)
 
 
 def raw_from_formula(formula: str, data: Any) -> tuple[Surv | pd.Series, pd.DataFrame]:
     """Compute a formula's outcome and covariates for every row, without checking or coding them."""
     table = Table(data)
-    raw, terms, _ = _read_formula(formula, table, None)
+    raw, terms, _ = read_formula(formula, table, None)
     covariates = {term.name: _as_asked(term.values(table), term) for term in terms}
     if isinstance(raw, Surv):
         return raw, pd.DataFrame(covariates, index=table.index)
@@ -88,7 +88,7 @@ def _as_asked(values: Values, term: Term) -> Values:
     return pd.Categorical.from_codes(np.nan_to_num(coded, nan=-1).astype(np.intp), levels, ordered)
 
 
-def _read_formula(
+def read_formula(
     formula: str, table: Table, weights_column: str | None
 ) -> tuple[RawOutcome, list[Term], list[str]]:
     """Give the outcome, the covariates' terms, and the columns that `.` leaves out."""
@@ -104,7 +104,7 @@ def _read_formula(
     return raw, terms, left_out
 
 
-def _weights_column(weights: Any, case_weights: Floats, table: Table) -> str | None:
+def weights_column_of(weights: Any, case_weights: Floats, table: Table) -> str | None:
     """Name the column that the weights are, whether they came as "w" or as data["w"]."""
     if isinstance(weights, str):
         return weights

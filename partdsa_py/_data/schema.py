@@ -51,10 +51,10 @@ class Schema:
 
     def encode(self, data: Any, used: Sequence[int]) -> tuple[dict[int, Floats], pd.Index]:
         """Code the variables at the positions `used` as training did. The arrays may be views of `data`."""
-        table = self._table(data)
+        table = self.table_of(data)
         columns, surprises = {}, []
         for position in used:
-            columns[position], news = _encode(self.variables[position], table)
+            columns[position], news = encode_variable(self.variables[position], table)
             surprises += news
         if surprises:
             warn(f"{'; '.join(surprises)}. At each cut, such rows follow the larger side.")
@@ -65,7 +65,7 @@ class Schema:
 
         Without `weights`, the column that held them in training is used if the data have it.
         """
-        table = self._table(data)
+        table = self.table_of(data)
         outcome_index = None
         if y is not None:
             raw, outcome_index = outcome_from_argument(y, table)
@@ -81,7 +81,8 @@ class Schema:
         all_rows = np.ones(len(table.index), dtype=bool)
         return outcome, kept_weights(case_weights, kept), all_rows if kept is None else kept
 
-    def _table(self, data: Any) -> Table:
+    def table_of(self, data: Any) -> Table:
+        """Read new data as a table. Columns without names get those of training."""
         if isinstance(data, pd.DataFrame):
             return Table(data)
         names = [variable.name for variable in self.variables]
@@ -121,7 +122,7 @@ class Schema:
         )
 
 
-def _encode(variable: Variable, table: Table) -> tuple[Floats, list[str]]:
+def encode_variable(variable: Variable, table: Table) -> tuple[Floats, list[str]]:
     """Code one variable, and describe what training never saw in it."""
     name = variable.name
     values = Term(name, variable.expression).values(table, training=False)

@@ -2,14 +2,14 @@
 """Which box each row would enter if a cut slid past it, and moving the rows when it does."""
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, uint8_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from .boxes cimport admits, copy_box, find_condition, overlap
+from .histograms cimport adjust_histograms, succeed
 from .partitions cimport add_up
 from .resources cimport reserve
-from .rows cimport count_up_to, keep_labelled, label_rows, members_of, place_by_label
-from .state cimport LEFT, LISTED, RIGHT, TRAINING, UNDECIDED, Box, Condition, Partition, Row, Search
+from .rows cimport count_up_to, keep_inside, label_rows, place_by_label
+from .state cimport LEFT, RIGHT, TRAINING, UNDECIDED, Box, Condition, Partition, Row, Search, Span, members_of
 
 cdef enum:
     MIN_ROWS_FOR_SHORTLIST = 256
@@ -45,7 +45,7 @@ cdef void _add_crossings(
         for b in range(partition.group_start[group], partition.group_start[group + 1]):
             if _side_of(boxes[b], border) == other_side and _face(s, boxes[source], boxes[b], border.variable):
                 last = border.crossings + border.n_crossings
-                last[0] = Crossing(source, b, source_group, group)
+                last[0] = Crossing(source, b, source_group, group, Span(0, 0))
                 if boxes[b].n_counted > boxes[first.target].n_counted:
                     first[0], last[0] = last[0], first[0]
                 border.n_crossings += 1
@@ -84,23 +84,23 @@ cdef Py_ssize_t _keep_admitted(Search* s, Condition condition, const Row* rows, 
     cdef Row* kept = s.spare_rows
     cdef Py_ssize_t i
     cdef Row row
+    cdef double low = condition.low, high = condition.high
+    cdef bint is_interval = condition.levels == NULL and not s.variables[condition.variable].has_missing
     for i in range(n):
         row = rows[i]
         kept[0] = row
-        kept += admits(&condition, values[row])
+        kept += (low < values[row]) & (values[row] <= high) if is_interval else admits(&condition, values[row])
     return kept - s.spare_rows
 
 
 cdef Py_ssize_t _shortlist(
-    Search* s, const Box* target, int variable, int label, const Row** rows, Py_ssize_t n
+    Search* s, const Box* source, const Box* target, int variable, const Row** rows
 ) noexcept nogil:
-    """Narrow `rows`, which have `label`, by the target's narrowest interval, if sorted order is quicker."""
+    """The source's listed `rows` that may face the target: those in its narrowest interval, if that is quick."""
     cdef const Condition* asked
     cdef const Row* narrowest = NULL
-    cdef Py_ssize_t i, start, width, least = 2 * n
-    if n < MIN_ROWS_FOR_SHORTLIST:
-        return n
-    for i in range(target.n_conditions):
+    cdef Py_ssize_t n = source.members[<int>TRAINING].count, i, start, width, least = min(n, s.n_rows // 2)
+    for i in range(target.n_conditions if n >= MIN_ROWS_FOR_SHORTLIST else 0):
         asked = target.conditions + i
         if asked.variable == variable or asked.levels != NULL:
             continue
@@ -110,43 +110,57 @@ cdef Py_ssize_t _shortlist(
         width = count_up_to(s, asked.variable, asked.high) - start
         if width < least:
             narrowest, least = s.variables[asked.variable].order + start, width
-    if narrowest == NULL or 2 * least > s.n_rows:
+    if narrowest == NULL:
+        rows[0] = members_of(s, source, TRAINING)
         return n
     rows[0] = s.spare_rows
-    return keep_labelled(s, narrowest, 1, least, label, label)
+    return keep_inside(s, source, narrowest, least)
 
 
-cdef void _label_crossings(Search* s, const Partition* partition, const Border* border) noexcept nogil:
-    cdef int32_t* labels = s.row_label
-    cdef const uint8_t* flags = s.row_flags
+cdef void _claim_rows(Search* s, const Partition* partition, Border* border) noexcept nogil:
+    """Lend a label of its own to the rows of each crossing that is not the first of its source."""
+    cdef Crossing* crossing
     cdef const Box* source
     cdef const Row* rows
-    cdef Py_ssize_t i, n
-    cdef int c, first = 0
-    memset(labels, 0, s.n_rows * sizeof(int32_t))
-    for c in range(1, border.n_crossings):
-        source = partition.boxes[border.crossings[c].source]
-        rows = members_of(s, source, TRAINING)
-        n = source.members[<int>TRAINING].count
-        # A box's first crossing gets all its rows; later ones claim theirs.
-        if first == 0 or border.crossings[first].source != border.crossings[c].source:
-            first = c
-        else:
-            n = _shortlist(s, partition.boxes[border.crossings[c].target], border.variable, first, &rows, n)
-            n = _keep_crossing(s, partition, border, c, &rows, n)
-        for i in range(n):
-            labels[rows[i]] = c * (flags[rows[i]] & LISTED)
+    cdef Py_ssize_t n, n_claimed = 0
+    cdef int c
+    for c in range(border.n_crossings):
+        crossing = border.crossings + c
+        source = partition.boxes[crossing.source]
+        if is_first_of_source(border, c):
+            border.crossing_of_label[source.label] = c
+            continue
+        n = _shortlist(s, source, partition.boxes[crossing.target], border.variable, &rows)
+        n = _keep_crossing(s, partition, border, c, &rows, n)
+        memcpy(s.claimed_rows + n_claimed, rows, n * sizeof(Row))
+        crossing.claimed = Span(n_claimed, n)
+        n_claimed += n
+        label_rows(s, rows, n, s.n_labels + 2 * c)
+        border.crossing_of_label[s.n_labels + 2 * c] = c
+
+
+cdef void restore_labels(Search* s, const Partition* partition, const Border* border) noexcept nogil:
+    cdef Crossing crossing
+    cdef int c
+    for c in range(border.n_crossings):
+        crossing = border.crossings[c]
+        label_rows(
+            s, s.claimed_rows + crossing.claimed.start, crossing.claimed.count, partition.boxes[crossing.source].label
+        )
 
 
 cdef int survey(Search* s, const Partition* partition, Border* border) except -1 nogil:
-    """Fill in a border from its variable and value, and label each listed row beside it with its crossing."""
+    """Fill in a border from its variable and value, and relabel rows until `restore_labels`."""
     cdef size_t[3] n_on_side = [0, 0, 0]
     cdef const Condition* condition
     cdef int group, b, side
     for b in range(partition.n_boxes):
         n_on_side[_side_of(partition.boxes[b], border)] += 1
-    border.crossings = <Crossing*>reserve(&s.found, (2 * n_on_side[0] * n_on_side[1] + 1) * sizeof(Crossing))
-    border.n_crossings = 1
+    cdef size_t most = 2 * n_on_side[0] * n_on_side[1], table_size = (s.n_labels + 2 * most) * sizeof(int)
+    border.crossings = <Crossing*>reserve(&s.found, most * sizeof(Crossing) + table_size)
+    border.crossing_of_label = <int*>memset(border.crossings + most, -1, table_size)
+    border.n_crossings = 0
+    border.n_rows = 0
     border.low, border.high = -INFINITY, INFINITY
     for group in range(partition.n_groups):
         for b in range(partition.group_start[group], partition.group_start[group + 1]):
@@ -158,8 +172,9 @@ cdef int survey(Search* s, const Partition* partition, Border* border) except -1
                 border.low = max(border.low, condition.low)
             else:
                 border.high = min(border.high, condition.high)
+            border.n_rows += partition.boxes[b].n_listed
             _add_crossings(s, partition, border, b, group)
-    _label_crossings(s, partition, border)
+    _claim_rows(s, partition, border)
     return 0
 
 
@@ -171,22 +186,26 @@ cdef int move_border(Search* s, Partition* partition, const Border* border, doub
     cdef int b, c, role, side, shrinking = LEFT if value < border.value else RIGHT
     cdef const Row* rows
     cdef Box* box
-    cdef Py_ssize_t i, n
-    for b in range(partition.n_boxes):
-        label_rows(s, partition.boxes[b], b)
-    for c in range(1, border.n_crossings):
-        box = partition.boxes[border.crossings[c].source]
+    cdef Box* target
+    cdef Py_ssize_t n
+    for c in range(border.n_crossings):
+        box, target = partition.boxes[border.crossings[c].source], partition.boxes[border.crossings[c].target]
         if _side_of(box, border) != shrinking:
             continue
         for role in range(2):
             n = _keep_admitted(s, passed, members_of(s, box, role), box.members[role].count)
             rows = s.spare_rows
-            for i in range(_keep_crossing(s, partition, border, c, &rows, n)):
-                s.row_label[rows[i]] = border.crossings[c].target
+            n = _keep_crossing(s, partition, border, c, &rows, n)
+            label_rows(s, rows, n, target.label)
+            if role == TRAINING:
+                adjust_histograms(s, box, rows, n, -1)
+                adjust_histograms(s, target, rows, n, 1)
     for b in range(partition.n_boxes):
         side = _side_of(partition.boxes[b], border)
         if side != UNDECIDED:
-            box = partition.boxes[b] = copy_box(s, partition.boxes[b])
+            box = copy_box(s, partition.boxes[b])
+            succeed(box, partition.boxes[b])
+            partition.boxes[b] = box
             if side == LEFT:
                 find_condition(box, border.variable).high = value
             else:

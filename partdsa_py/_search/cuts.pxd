@@ -1,4 +1,4 @@
 from .state cimport Box, Search
 
 
-cdef int find_cuts(Search* s, Box** boxes, int n_boxes) except -1 nogil
+cdef int find_cut(Search* s, Box* box) except -1 nogil

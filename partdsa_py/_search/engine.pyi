@@ -13,10 +13,5 @@ class Engine:
         self, settings: Settings, held_out: Integers | None, poll: Callable[[], None]
     ) -> tuple[Any, ...]: ...
     def grow_tree(
-        self,
-        settings: Settings,
-        held_out: Integers | None,
-        poll: Callable[[], None],
-        min_risk_share: float,
-        max_depth: int,
+        self, settings: Settings, held_out: Integers | None, poll: Callable[[], None]
     ) -> tuple[Any, ...]: ...

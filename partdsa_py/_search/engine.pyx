@@ -3,16 +3,16 @@
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.math cimport INFINITY, isfinite
-from libc.stdint cimport int32_t, uint8_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t, uint8_t, uint16_t
 
 from .costs cimport add_sums, clear_sums, group_cost, held_out_cost
 from .moves cimport Best, run_moves
 from .resources cimport allocate, allocate_sums, release
-from .rows cimport label_rows, place_all_rows
+from .rows cimport count_up_to, place_all_rows
 from .state cimport (
     ABSOLUTE, HELD_OUT, LOG, NUMERIC, ORDERED, OWN_RULES, R_CLASSES, R_NUMERIC, R_SURVIVAL, SQUARED, TRAINING,
     TREE_RULES, UNORDERED, Box, Partition, ResponseColumn, Row, ScreenColumn, Search, Sum, Variable,
+    members_of,
 )
 from .trees cimport Node, grow
 
@@ -37,6 +37,7 @@ cdef class Engine:
     def __cinit__(self, sorted_columns, response, const double[::1] case_weights, bint centre):
         cdef const double[:, ::1] values = sorted_columns.columns
         cdef const int32_t[:, ::1] order = sorted_columns.order
+        cdef const uint16_t[:, ::1] bins = sorted_columns.bins
         cdef const double[:, ::1] y = np.ascontiguousarray(response.y, dtype=np.float64)
         cdef const double[:, ::1] w = np.ascontiguousarray(response.w, dtype=np.float64)
         cdef const double[:, ::1] offset = None
@@ -47,8 +48,10 @@ cdef class Engine:
         if response.offset is not None:
             offset = np.ascontiguousarray(response.offset, dtype=np.float64)
             self.offset = &offset[0, 0]
-        self.arrays = (values, order, row_sums, case_weights, offset, y)
+        self.arrays = (values, order, bins, row_sums, case_weights, offset, y)
         s.n_rows, s.n_columns, s.n_variables = y.shape[0], y.shape[1], values.shape[0]
+        s.bin_size = 1 << sorted_columns.bin_bits
+        s.n_bins = (s.n_rows - 1) // s.bin_size + 1
         s.case_weights = &case_weights[0]
         s.row_sums = <Sum*>&row_sums[0]
         s.y = &y[0, 0]
@@ -63,8 +66,11 @@ cdef class Engine:
         cdef int j, k
         for j, variable in enumerate(sorted_columns.variables):
             variables[j] = Variable(
-                KINDS[variable.kind], len(variable.levels), variable.has_missing, &values[j, 0], &order[j, 0]
+                KINDS[variable.kind], len(variable.levels), variable.has_missing,
+                &values[j, 0], &order[j, 0], s.n_rows, &bins[j, 0],
             )
+            if variables[j].has_missing:
+                variables[j].n_present = count_up_to(s, j, INFINITY)
         for k in range(s.n_columns):
             s.columns[k] = ResponseColumn(response.a[k], 0, 0, 0, 0, INFINITY, -INFINITY)
             s.largest_a = max(s.largest_a, s.columns[k].a)
@@ -118,7 +124,7 @@ cdef class Engine:
         finally:
             release(&s)
 
-    def grow_tree(self, settings, held_out, poll, double min_risk_share, int max_depth):
+    def grow_tree(self, settings, held_out, poll):
         """Run additions only. Returns the fields of a `Tree`."""
         cdef Search s
         cdef Node* nodes
@@ -127,7 +133,7 @@ cdef class Engine:
         try:
             root = self._begin(&s, settings, held_out, poll)
             with nogil:
-                n_nodes = grow(&s, root, min_risk_share, max_depth, &nodes)
+                n_nodes = grow(&s, root, &nodes)
             return _describe_tree(&s, nodes, n_nodes)
         finally:
             release(&s)
@@ -187,7 +193,8 @@ cdef int _scale_columns(Search* s, const Box* root, const double* offset) except
     s.columns = columns
     s.noise = 1e-13 * magnitude + 1e-300
     s.screen = <ScreenColumn*>allocate(s, s.n_columns * sizeof(ScreenColumn))
-    s.running = allocate_sums(s, 3)
+    s.running = allocate_sums(s, 6)
+    s.candidates = <int*>allocate(s, s.n_variables * sizeof(int))
     return 0
 
 
@@ -272,18 +279,21 @@ cdef tuple _score_sizes(Search* s, const Box* root, const Best* best, int n_size
 cdef tuple _describe_tree(Search* s, const Node* nodes, int n_nodes):
     parents, risks = np.empty(n_nodes, dtype=np.intp), np.empty(n_nodes)
     weights, means = np.empty((2, n_nodes, s.n_columns))
-    leaves = np.empty(s.n_rows, dtype=np.int32)
+    leaves = np.full(s.n_rows, -1, dtype=np.int32)
     cdef Py_ssize_t[::1] parent = parents
     cdef double[::1] risk = risks
     cdef double[:, ::1] weight = weights, mean = means
     cdef int32_t[::1] leaf = leaves
-    cdef int node, k
-    s.row_label = <int32_t*>memset(&leaf[0], -1, s.n_rows * sizeof(Row))
+    cdef const Row* rows
+    cdef Py_ssize_t i
+    cdef int node, k, role
     for node in range(n_nodes):
         parent[node], risk[node] = nodes[node].parent, nodes[node].risk
         for k in range(s.n_columns):
             weight[node, k] = nodes[node].box.sums[<int>TRAINING][k].w
             mean[node, k] = _mean(s, k, nodes[node].box.sums[<int>TRAINING][k])
-        if nodes[node].box.sides[0] == NULL:
-            label_rows(s, nodes[node].box, node)
+        for role in range(2 if nodes[node].box.sides[0] == NULL else 0):
+            rows = members_of(s, nodes[node].box, role)
+            for i in range(nodes[node].box.members[role].count):
+                leaf[rows[i]] = node
     return parents, [_describe_box(s, nodes[node].box) for node in range(n_nodes)], risks, weights, means, leaves

@@ -5,10 +5,9 @@ from libc.math cimport isnan
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
-from .costs cimport add_sums, clear_sums, cut_gain
+from .costs cimport add_sums, clear_sums, copy_sums, cut_gain
 from .resources cimport allocate, note_work, reserve
-from .rows cimport sorted_rows
-from .state cimport COUNTED, LEFT, LOG, RIGHT, TIE, TRAINING, UNDECIDED, Box, Row, Search, Side, Sum
+from .state cimport COUNTED, LEFT, LISTED, LOG, RIGHT, TIE, TRAINING, UNDECIDED, Box, Row, Search, Side, Sum, members_of
 
 cdef enum:
     MAX_LEVELS_FOR_ALL_SETS = 10
@@ -41,17 +40,21 @@ cdef int _sum_levels(Search* s, const Box* box, int variable, Levels* levels) ex
     levels.best_sides = levels.sides + room
     levels.n = 0
 
-    cdef const Row* rows = sorted_rows(s, box, variable)
+    cdef const Row* rows = members_of(s, box, TRAINING)
     cdef const double* values = s.variables[variable].values
     cdef Py_ssize_t i, row
-    for i in range(box.listed.count):
+    for i in range(box.members[<int>TRAINING].count):
         row = rows[i]
         code = missing_code if isnan(values[row]) else <int>values[row]
-        if levels.n == 0 or levels.codes[levels.n - 1] != code:
+        add_sums(levels.sums + code * s.n_columns, s.row_sums + row * s.n_columns, s.n_columns)
+        levels.counts[code] += (s.row_flags[row] & COUNTED) != 0
+        levels.sides[code] |= s.row_flags[row] & LISTED
+    for code in range(room):
+        if levels.sides[code]:
+            copy_sums(levels.sums + levels.n * s.n_columns, levels.sums + code * s.n_columns, s.n_columns)
+            levels.counts[levels.n] = levels.counts[code]
             levels.codes[levels.n] = code
             levels.n += 1
-        add_sums(levels.sums + (levels.n - 1) * s.n_columns, s.row_sums + row * s.n_columns, s.n_columns)
-        levels.counts[levels.n - 1] += (s.row_flags[row] & COUNTED) != 0
     return 0
 
 

@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from .boxes cimport count_cuts
 from .costs cimport add_sums, copy_sums, is_lower, scaled_cost, subtract_sums, with_column
-from .cuts cimport find_cuts
+from .cuts cimport find_cut
 from .partitions cimport append_box, close_group, copy_partition, settle, start_partition
 from .r_rules cimport r_rounded, r_substitution_risk, r_wins
 from .refine cimport note_cut, refine
@@ -145,11 +145,11 @@ cdef int _find_splits(Search* s, Walk* walk) except -1 nogil:
     cdef Box* chosen
     cdef double if_left, if_right, tie = 0 if walk.r_rules else TIE
     cdef int group, b
-    find_cuts(s, current.boxes, current.n_boxes)
     for group in range(current.n_groups):
         chosen = NULL
         for b in range(current.group_start[group], current.group_start[group + 1]):
             box = current.boxes[b]
+            find_cut(s, box)
             if box.cut.variable < 0:
                 continue
             if chosen == NULL or box.cut.score > chosen.cut.score + tie * fabs(chosen.cut.score):

@@ -3,38 +3,42 @@
 
 Few positions can beat the best cut so far, so gains are screened before they are computed. With left
 sums (w, wy) in a box of weight W and mean m, let d = wy − w·m. A column's squared-error gain is
-d²·W / (w·(W − w)), and its log-cost gain is at most that ÷ m. Within a run of rows, d strays from its
-values at the two ends by at most `slack` per unit of weight, which bounds a whole run from its ends.
+d²·W / (w·(W − w)), and its log-cost gain is at most that ÷ m. Within a bin, d strays from its values
+at the two ends by at most `slack` per unit of weight. So a histogram bounds the gain in every bin, and
+only the rows of the bins that might beat the best are walked through.
 """
 
 from libc.math cimport INFINITY, fabs, isnan, nextafter
 
 from .boxes cimport shortest_decimal
 from .costs cimport add_rows, add_sums, clear_sums, copy_sums, cut_gain
+from .histograms cimport histogram_of
 from .resources cimport reserve
-from .rows cimport sorted_rows
+from .rows cimport count_flagged, count_up_to, keep_inside
 from .state cimport (
     ABSOLUTE, COUNTED, LEFT, LOG, RIGHT, TIE, TRAINING, TREE_RULES, UNDECIDED, Box, Row, ScreenColumn, Search,
-    Sum,
+    Sum, Variable,
 )
 
-cdef enum:
-    # With fewer positions than this, bounds are too loose to pay.
-    MIN_POSITIONS_FOR_RUNS = 192
+# A place for a cut, between two neighbouring values. Above the last comes NaN.
+cdef struct Gap:
+    double low
+    double high
+    bint missing_left
 
 cdef struct Sweep:
-    const Sum* whole
-    const double* values
-    const Row* rows
+    const Box* box
+    const Variable* variable
+    const Sum* histogram  # or NULL
     bint missing_left
     double bar  # a gain below this is of no interest
     double gain
-    Py_ssize_t* tied  # 2 × position + missing_left, for each cut with the best gain
+    Gap* tied  # the cuts with that gain
     Py_ssize_t n_tied
+    Sum* left  # of the first of them
 
-cdef struct Run:
-    Py_ssize_t start
-    Py_ssize_t stop
+cdef struct Hopeful:
+    Py_ssize_t bin
     double bound
 
 
@@ -56,12 +60,12 @@ cdef void prepare_screen(Search* s, const Box* box) noexcept nogil:
         column.slack = above * below / (above + below) if above > 0 and below > 0 else 0
 
 
-cdef inline double _bound(const Search* s, const Sum* before, const Sum* after) noexcept nogil:
+cdef inline double _bound(const Search* s, const Sum* before, const Sum* after, int n_columns) noexcept nogil:
     """No cut whose left sums lie between `before` and `after` gains more than this."""
     cdef const ScreenColumn* column
     cdef double bound = 0, excess, spread
     cdef int k
-    for k in range(s.n_columns):
+    for k in range(n_columns):
         column = s.screen + k
         excess = column.slack * (after[k].w - before[k].w) + max(
             fabs(before[k].wy - before[k].w * column.mean), fabs(after[k].wy - after[k].w * column.mean)
@@ -73,16 +77,19 @@ cdef inline double _bound(const Search* s, const Sum* before, const Sum* after) 
 
 cdef void _consider(const Search* s, Sweep* sweep, Py_ssize_t position, const Sum* left) noexcept nogil:
     """Weigh the cut that follows the row at `position`."""
-    if sweep.values[sweep.rows[position]] == sweep.values[sweep.rows[position + 1]]:
+    cdef double low = sweep.variable.values[s.spare_rows[position]]
+    cdef double high = sweep.variable.values[s.spare_rows[position + 1]]
+    if low == high:
         return
-    cdef double gain = cut_gain(s, sweep.whole, left)
+    cdef double gain = cut_gain(s, sweep.box.sums[<int>TRAINING], left)
     if not gain >= sweep.bar:
         return
     if gain > sweep.gain * (1 + TIE):
         sweep.gain = gain
         sweep.bar = gain * (1 - TIE)
         sweep.n_tied = 0
-    sweep.tied[sweep.n_tied] = 2 * position + sweep.missing_left
+        copy_sums(sweep.left, left, s.n_columns)
+    sweep.tied[sweep.n_tied] = Gap(low, high, sweep.missing_left)
     sweep.n_tied += 1
 
 
@@ -92,7 +99,7 @@ cdef void _walk_one_column(
     """As `_walk`, with the sums in registers and no division."""
     cdef ScreenColumn column = s.screen[0]
     cdef const Sum* row_sums = s.row_sums
-    cdef const Row* rows = sweep.rows
+    cdef const Row* rows = s.spare_rows
     cdef double w = left.w, wy = left.wy, excess, bar = sweep.bar / column.factor
     cdef Py_ssize_t i
     for i in range(start, stop):
@@ -106,54 +113,16 @@ cdef void _walk_one_column(
 
 
 cdef void _walk(const Search* s, Sweep* sweep, Py_ssize_t start, Py_ssize_t stop, Sum* left) noexcept nogil:
-    """Try each position from `start` to `stop`. `left` holds the sums before `start`, and is used up."""
+    """Try the cuts after `spare_rows` from `start` to `stop`. `left` sums the rows before, and is used up."""
     cdef Py_ssize_t i
     cdef int n_columns = s.n_columns
     if n_columns == 1 and s.cost != ABSOLUTE:
         _walk_one_column(s, sweep, start, stop, left)
         return
     for i in range(start, stop):
-        add_sums(left, s.row_sums + <Py_ssize_t>sweep.rows[i] * n_columns, n_columns)
-        if s.cost == ABSOLUTE or _bound(s, left, left) >= sweep.bar:
+        add_sums(left, s.row_sums + <Py_ssize_t>s.spare_rows[i] * n_columns, n_columns)
+        if s.cost == ABSOLUTE or _bound(s, left, left, n_columns) >= sweep.bar:
             _consider(s, sweep, i, left)
-
-
-cdef inline Py_ssize_t _run_length(Py_ssize_t distance_to_end) noexcept nogil:
-    # A bound is loose by the run's length, and chance gains grow as the root of the distance.
-    return 8 if distance_to_end < 512 else 32 if distance_to_end < 8192 else 128
-
-
-cdef int _walk_by_runs(Search* s, Sweep* sweep, Py_ssize_t start, Py_ssize_t stop, Sum* left) except -1 nogil:
-    """As `_walk`, but only through the runs of rows whose bound reaches the bar."""
-    cdef int n_columns = s.n_columns
-    cdef Py_ssize_t capacity = (stop - start) // 128 + 1024, n_runs = 0, best = 0, i = start, end
-    cdef Run* runs = <Run*>reserve(&s.scratch, capacity * (sizeof(Run) + n_columns * sizeof(Sum)))
-    cdef Sum* before = <Sum*>(runs + capacity)
-    cdef double bound
-    cdef Sweep trial
-    while i < stop:
-        end = min(stop, i + _run_length(min(i - start, stop - i)))
-        copy_sums(before + n_runs * n_columns, left, n_columns)
-        add_rows(s, left, sweep.rows + i, end - i)
-        bound = _bound(s, before + n_runs * n_columns, left)
-        if bound >= sweep.bar and sweep.values[sweep.rows[i]] != sweep.values[sweep.rows[end]]:
-            runs[n_runs] = Run(i, end, bound)
-            if bound > runs[best].bound:
-                best = n_runs
-            n_runs += 1
-        i = end
-    if n_runs > 4:
-        # On a variable with signal the gain climbs for long. A look at the likeliest run lifts the bar first.
-        trial = sweep[0]
-        trial.tied += trial.n_tied
-        trial.n_tied = 0
-        copy_sums(left, before + best * n_columns, n_columns)
-        _walk(s, &trial, runs[best].start, runs[best].stop, left)
-        sweep.bar = max(sweep.bar, trial.bar * (1 - 1e-9))
-    for i in range(n_runs):
-        if runs[i].bound >= sweep.bar:
-            _walk(s, sweep, runs[i].start, runs[i].stop, before + i * n_columns)
-    return 0
 
 
 cdef inline Py_ssize_t _rows_to_count(
@@ -161,7 +130,7 @@ cdef inline Py_ssize_t _rows_to_count(
 ) noexcept nogil:
     """How many rows, going by `step`, it takes to meet `wanted` that count towards min_bucket."""
     cdef Py_ssize_t taken = 0
-    if box.n_counted == box.listed.count:
+    if box.n_counted == box.n_listed:
         return max(wanted, 0)
     while wanted > 0:
         wanted -= (s.row_flags[rows[taken * step]] & COUNTED) != 0
@@ -169,14 +138,111 @@ cdef inline Py_ssize_t _rows_to_count(
     return taken
 
 
-cdef int _sweep(Search* s, Sweep* sweep, Py_ssize_t start, Py_ssize_t stop, Sum* left) except -1 nogil:
+cdef Py_ssize_t _next_filled_bin(const Search* s, const Sweep* sweep, Py_ssize_t bin) noexcept nogil:
+    """The first bin after `bin` that has rows of the box, or else that of the missing values."""
+    bin += 1
+    while bin < s.n_bins and sweep.histogram[bin * (s.n_columns + 1) + s.n_columns].w == 0:
+        bin += 1
+    return bin
+
+
+cdef void _walk_span(
+    Search* s, Sweep* sweep, Py_ssize_t first, Py_ssize_t end, Py_ssize_t resume, Sum* left
+) noexcept nogil:
+    """Try the cuts that min_bucket permits after the box's rows in a span of the sorted order.
+
+    `left` is the histogram entry of what comes before. The box's next row is at `resume` or later.
+    """
+    cdef const Box* box = sweep.box
+    cdef const Row* order = sweep.variable.order
+    cdef Row* rows = s.spare_rows
+    cdef Py_ssize_t n = keep_inside(s, box, order + first, end - first)
+    cdef Py_ssize_t before = <Py_ssize_t>left[s.n_columns].wy
+    cdef Py_ssize_t within = n if box.n_counted == box.n_listed else count_flagged(s, rows, n, COUNTED)
+    cdef Py_ssize_t wanted_left = s.settings.min_bucket - before
+    cdef Py_ssize_t wanted_right = s.settings.min_bucket - (box.n_counted - before - within)
+    if wanted_left > within or wanted_right > within:
+        return
+    cdef Py_ssize_t start = max(_rows_to_count(s, box, rows, 1, wanted_left) - 1, 0)
+    cdef Py_ssize_t stop = n - _rows_to_count(s, box, rows + n - 1, -1, wanted_right)
     if start >= stop:
+        return
+    if stop == n:  # so min_bucket rows come later
+        while s.row_label[order[resume]] != box.label:
+            resume += 1
+        rows[n] = order[resume]
+    add_rows(s, left, rows, start)
+    _walk(s, sweep, start, stop, left)
+
+
+cdef void _walk_bin(Search* s, Sweep* sweep, Py_ssize_t bin, Sum* left) noexcept nogil:
+    cdef const Variable* variable = sweep.variable
+    cdef Py_ssize_t first = bin * s.bin_size, n_present = variable.n_present
+    cdef Py_ssize_t resume = min(_next_filled_bin(s, sweep, bin) * s.bin_size, n_present)
+    cdef Py_ssize_t last = min(resume + s.bin_size, s.n_rows) - 1
+    # With few distinct values, most bins hold one value that goes on through the next bin.
+    if variable.values[variable.order[first]] != variable.values[variable.order[last]]:
+        _walk_span(s, sweep, first, min(first + s.bin_size, n_present), resume, left)
+
+
+cdef inline Py_ssize_t _screen_bins(
+    const Search* s, const Sweep* sweep, Hopeful* hopeful, Sum* before, int n_columns
+) noexcept nogil:
+    """List the bins whose bound reaches the bar, each with the entry of what comes `before` it."""
+    cdef int width = n_columns + 1
+    cdef double least = s.settings.min_bucket, most = sweep.box.n_counted - least, bound, bar = sweep.bar
+    cdef Sum* after = before + width
+    cdef const Sum* entry
+    cdef Py_ssize_t bin, n = 0
+    copy_sums(after, before, width)
+    for bin in range(s.n_bins):
+        entry = sweep.histogram + bin * width
+        if entry[n_columns].w == 0:
+            continue
+        copy_sums(before, after, width)
+        add_sums(after, entry, width)
+        bound = _bound(s, before, after, n_columns)
+        if bound >= bar and after[n_columns].wy >= least and before[n_columns].wy <= most:
+            hopeful[n] = Hopeful(bin, bound)
+            n += 1
+            copy_sums(after + width, after, width)
+            before, after = after, after + width
+    return n
+
+
+cdef int _sweep(Search* s, Sweep* sweep, Sum* left) except -1 nogil:
+    """Try every cut, with the rows of the entry `left` on the left side of each."""
+    cdef Py_ssize_t n_present = sweep.variable.n_present, i, n, best = 0
+    if sweep.histogram == NULL:
+        _walk_span(s, sweep, 0, n_present, n_present, left)
         return 0
-    add_rows(s, left, sweep.rows, start)
-    if s.cost == ABSOLUTE or stop - start < MIN_POSITIONS_FOR_RUNS:
-        _walk(s, sweep, start, stop, left)
-        return 0
-    return _walk_by_runs(s, sweep, start, stop, left)
+    cdef int width = s.n_columns + 1
+    cdef Hopeful* hopeful = <Hopeful*>reserve(&s.scratch, (s.n_bins + 2) * (sizeof(Hopeful) + width * sizeof(Sum)))
+    cdef Sum* before = <Sum*>(hopeful + s.n_bins)
+    cdef Sweep trial
+    copy_sums(before, left, width)
+    if s.n_columns == 1:  # a constant lets the compiler unroll the loops over columns
+        n = _screen_bins(s, sweep, hopeful, before, 1)
+    elif s.n_columns == 5:
+        n = _screen_bins(s, sweep, hopeful, before, 5)
+    else:
+        n = _screen_bins(s, sweep, hopeful, before, s.n_columns)
+    if n > 8:
+        # On a variable with signal the gain climbs for long. A look at the likeliest bin lifts the bar first.
+        for i in range(n):
+            if hopeful[best].bound < hopeful[i].bound < 1e200 or hopeful[best].bound >= 1e200:
+                best = i
+        trial = sweep[0]
+        trial.tied += trial.n_tied
+        trial.n_tied = 0
+        trial.left += width
+        copy_sums(left, before + best * width, width)
+        _walk_bin(s, &trial, hopeful[best].bin, left)
+        sweep.bar = max(sweep.bar, trial.bar * (1 - 1e-9))
+    for i in range(n):
+        if hopeful[i].bound >= sweep.bar:
+            _walk_bin(s, sweep, hopeful[i].bin, before + i * width)
+    return 0
 
 
 cdef double _cut_value(const Search* s, double low, double high) noexcept nogil:
@@ -188,44 +254,53 @@ cdef double _cut_value(const Search* s, double low, double high) noexcept nogil:
     return shortest_decimal(low, high)
 
 
+cdef Py_ssize_t _add_span(Search* s, const Box* box, Sum* total, const Row* order, Py_ssize_t n) noexcept nogil:
+    """Add the box's rows among `n` of a sorted order to `total`; leave them in `spare_rows` and count them."""
+    n = keep_inside(s, box, order, n)
+    add_rows(s, total, s.spare_rows, n)
+    return n
+
+
+cdef void _sum_missing(Search* s, const Sweep* sweep, Sum* entry) noexcept nogil:
+    cdef Py_ssize_t n_present = sweep.variable.n_present, n
+    if sweep.histogram != NULL:
+        copy_sums(entry, sweep.histogram + s.n_bins * (s.n_columns + 1), s.n_columns + 1)
+        return
+    clear_sums(entry, s.n_columns)
+    n = _add_span(s, sweep.box, entry, sweep.variable.order + n_present, s.n_rows - n_present)
+    entry[s.n_columns] = Sum(n, count_flagged(s, s.spare_rows, n, COUNTED))
+
+
 cdef int improve_with_number(Search* s, Box* box, int variable, double bar) except -1 nogil:
     """Make the best cut on `variable` the box's cut, if its gain reaches `bar`."""
-    cdef const Row* rows = sorted_rows(s, box, variable)
-    cdef const double* values = s.variables[variable].values
-    cdef Py_ssize_t n = box.listed.count, n_present = n, counted_missing = 0, start, stop, chosen
-    cdef Py_ssize_t min_bucket = s.settings.min_bucket
+    cdef int width = s.n_columns + 1
     cdef Sum* left = s.running
-    if s.variables[variable].has_missing:
-        while n_present > 0 and isnan(values[rows[n_present - 1]]):
-            n_present -= 1
-            counted_missing += (s.row_flags[rows[n_present]] & COUNTED) != 0
-    cdef Py_ssize_t* tied = <Py_ssize_t*>reserve(&s.found, 2 * s.n_listed * sizeof(Py_ssize_t))
-    cdef Sweep sweep = Sweep(box.sums[<int>TRAINING], values, rows, False, bar, 0, tied, 0)
+    cdef Gap* tied = <Gap*>reserve(&s.found, 2 * box.n_listed * sizeof(Gap))
+    cdef Sweep sweep = Sweep(box, s.variables + variable, NULL, False, bar, 0, tied, 0, s.running + width)
+    if box.histograms != NULL:
+        sweep.histogram = histogram_of(s, box, variable)
 
     # Missing rows are sorted last, so this sweep sends them right and ends on "present or missing".
-    start = _rows_to_count(s, box, rows, 1, min_bucket) - 1
-    stop = min(n_present, n - _rows_to_count(s, box, rows + n - 1, -1, min_bucket))
-    clear_sums(left, s.n_columns)
-    _sweep(s, &sweep, start, stop, left)
-    if n_present < n and box.n_counted - counted_missing >= min_bucket:
+    clear_sums(left, width)
+    _sweep(s, &sweep, left)
+    _sum_missing(s, &sweep, left)
+    cdef bint saw_missing = left[s.n_columns].w > 0
+    if saw_missing:
         sweep.missing_left = True
-        start = max(_rows_to_count(s, box, rows, 1, min_bucket - counted_missing) - 1, 0)
-        stop = n_present - _rows_to_count(s, box, rows + n_present - 1, -1, min_bucket)
-        clear_sums(left, s.n_columns)
-        add_rows(s, left, rows + n_present, n - n_present)
-        _sweep(s, &sweep, start, stop, left)
+        _sweep(s, &sweep, left)
     if sweep.n_tied == 0:
         return 0
 
-    chosen = tied[0 if s.settings.rules == TREE_RULES else (sweep.n_tied - 1) // 2]
-    stop = chosen // 2 + 1
+    cdef Py_ssize_t chosen = 0 if s.settings.rules == TREE_RULES else (sweep.n_tied - 1) // 2
+    if chosen > 0:
+        _sum_missing(s, &sweep, sweep.left)
+        if not tied[chosen].missing_left:
+            clear_sums(sweep.left, width)
+        _add_span(s, box, sweep.left, sweep.variable.order, count_up_to(s, variable, tied[chosen].low))
     box.cut.variable = variable
     box.cut.gain = sweep.gain
-    box.cut.value = _cut_value(s, values[rows[stop - 1]], values[rows[stop]])
+    box.cut.value = _cut_value(s, tied[chosen].low, tied[chosen].high)
     box.cut.level_sides = NULL
-    box.cut.missing_side = UNDECIDED if n_present == n else LEFT if chosen % 2 else RIGHT
-    clear_sums(box.cut.left, s.n_columns)
-    add_rows(s, box.cut.left, rows, stop)
-    if box.cut.missing_side == LEFT:
-        add_rows(s, box.cut.left, rows + n_present, n - n_present)
+    box.cut.missing_side = UNDECIDED if not saw_missing else LEFT if tied[chosen].missing_left else RIGHT
+    copy_sums(box.cut.left, sweep.left, s.n_columns)
     return 0

@@ -5,9 +5,10 @@ from libc.string cimport memcpy
 
 from .boxes cimport join_touching
 from .costs cimport add_sums, clear_sums, scaled_cost, with_column
+from .histograms cimport adjust_histograms, drop_histograms, succeed
 from .resources cimport allocate, allocate_sums
-from .rows cimport label_rows, place_by_label
-from .state cimport TRAINING, Box, Partition, Search, Sum
+from .rows cimport label_members, place_by_label
+from .state cimport TRAINING, Box, Partition, Search, Sum, members_of
 
 
 cdef int start_partition(Search* s, Partition* partition) except -1 nogil:
@@ -55,15 +56,38 @@ cdef int copy_partition(Search* s, Partition* target, const Partition* source) e
     return 0
 
 
+cdef Box* _largest_part(Box* box) noexcept nogil:
+    if box.has_rows:
+        return box
+    cdef Box* one = _largest_part(box.joined_from[0])
+    cdef Box* other = _largest_part(box.joined_from[1])
+    return one if one.n_listed >= other.n_listed else other
+
+
+cdef int _absorb(Search* s, Box* box, Box* part, const Box* absorbed) except -1 nogil:
+    """Give `box` the rows of the boxes that `part` stands for, but for those it has `absorbed` already."""
+    if not part.has_rows:
+        _absorb(s, box, part.joined_from[0], absorbed)
+        _absorb(s, box, part.joined_from[1], absorbed)
+    elif part != absorbed:
+        adjust_histograms(s, box, members_of(s, part, TRAINING), part.members[<int>TRAINING].count, 1)
+        drop_histograms(s, part)
+        label_members(s, part, box.label)
+    return 0
+
+
 cdef int settle(Search* s, Partition* partition) except -1 nogil:
     """Give newly joined boxes their rows, then work out the risk."""
     cdef bint joined = False
+    cdef Box* box
     cdef int b
     for b in range(partition.n_boxes):
-        joined |= not partition.boxes[b].has_rows
+        box = partition.boxes[b]
+        if not box.has_rows:
+            joined = True
+            succeed(box, _largest_part(box))
+            _absorb(s, box, box, _largest_part(box))
     if joined:
-        for b in range(partition.n_boxes):
-            label_rows(s, partition.boxes[b], b)
         place_by_label(s, partition)
     add_up(s, partition)
     return 0

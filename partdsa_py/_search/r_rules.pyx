@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, fabs, isnan, log, rint
 
 from .costs cimport add_rows, clear_sums, cut_gain, scaled_cost
 from .resources cimport reserve
-from .rows cimport sorted_rows
+from .rows cimport keep_inside
 from .state cimport COUNTED, LEFT, R_CLASSES, R_NUMERIC, RIGHT, SQUARED, TRAINING, Box, Row, Search, Sum
 
 # A place between two distinct values. Rows without weight have their places too.
@@ -156,7 +156,7 @@ cdef double _imputed(const Search* s, int variable, const Row* rows, Py_ssize_t 
 
 cdef void _set_cut(Search* s, Box* box, int variable, Py_ssize_t n_left, Py_ssize_t n_present) noexcept nogil:
     """Cut 1e-10 above the last left value, even if that takes in further rows, unless it takes in all."""
-    cdef const Row* rows = sorted_rows(s, box, variable)
+    cdef const Row* rows = s.spare_rows
     cdef const double* values = s.variables[variable].values
     cdef double last = values[rows[n_left - 1]]
     box.cut.variable = variable
@@ -169,15 +169,15 @@ cdef void _set_cut(Search* s, Box* box, int variable, Py_ssize_t n_left, Py_ssiz
     clear_sums(box.cut.left, s.n_columns)
     add_rows(s, box.cut.left, rows, n_left)
     if box.cut.missing_side == LEFT:
-        add_rows(s, box.cut.left, rows + n_present, box.listed.count - n_present)
+        add_rows(s, box.cut.left, rows + n_present, box.n_listed - n_present)
     box.cut.gain = cut_gain(s, box.sums[<int>TRAINING], box.cut.left)
 
 
 cdef int r_improve_cut(Search* s, Box* box, int variable) except -1 nogil:
     """Make R's cut on `variable` the box's cut, if it scores higher. Factors are cut as level numbers."""
-    cdef const Row* rows = sorted_rows(s, box, variable)
+    cdef const Row* rows = s.spare_rows
     cdef const double* values = s.variables[variable].values
-    cdef Py_ssize_t p, n = box.listed.count
+    cdef Py_ssize_t p, n = keep_inside(s, box, s.variables[variable].order, s.n_rows)
     cdef int k
     while n > 0 and isnan(values[rows[n - 1]]):
         n -= 1

@@ -59,6 +59,7 @@ cdef void release(Search* s) noexcept nogil:
         free(s.arena)
         s.arena = previous
     free(s.scratch.data)
+    free(s.packed.data)
     free(s.found.data)
 
 

@@ -1,9 +1,9 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Which rows each box holds.
 
-A box owns a span of the training rows, a span of the held-out rows and, for each variable, a span of its
-listed rows in sorted order. A split parts these spans in place. Joins and refinement move rows between
-distant spans, so they label the rows and lay everything out again.
+A box owns a span of the training rows and a span of the held-out rows, both ascending, and its rows carry
+its label. A split parts the spans in place. Joins and refinement move rows between distant spans, so they
+change labels and lay the spans out again.
 """
 
 from libc.math cimport isnan
@@ -12,11 +12,15 @@ from libc.string cimport memcpy, memset
 
 from .boxes cimport admits, find_condition, make_sides, new_box
 from .costs cimport add_rows, clear_sums
+from .histograms cimport share_histograms
 from .resources cimport allocate, note_work, reserve
 from .state cimport (
-    COUNTED, HELD_OUT, LEFT, LISTED, R_SURVIVAL, RIGHT, TIE, TRAINING, UNDECIDED, Box, Condition, Cut,
-    Partition, Row, Search, Span, Sum,
+    COUNTED, HELD_OUT, IS_HELD_OUT, LEFT, LISTED, R_SURVIVAL, RIGHT, TIE, TRAINING, UNDECIDED, Box, Condition, Cut,
+    Partition, Row, Search, Span, Sum, members_of,
 )
+
+cdef enum:
+    ABSENT = 1  # the label of a row of case weight 0
 
 
 cdef void _tally(Search* s, Box* box) noexcept nogil:
@@ -26,7 +30,7 @@ cdef void _tally(Search* s, Box* box) noexcept nogil:
     for role in range(2):
         clear_sums(box.sums[role], s.n_columns)
         add_rows(s, box.sums[role], members_of(s, box, role), box.members[role].count)
-    box.listed.count = count_flagged(s, rows, box.members[<int>TRAINING].count, LISTED)
+    box.n_listed = count_flagged(s, rows, box.members[<int>TRAINING].count, LISTED)
     box.n_counted = count_flagged(s, rows, box.members[<int>TRAINING].count, COUNTED)
     box.has_rows = True
 
@@ -40,6 +44,11 @@ cdef uint8_t _flags_of(const Search* s, Py_ssize_t row) noexcept nogil:
     return listed * LISTED + (sums[s.n_columns - 1].w > 0) * COUNTED
 
 
+cdef inline int _new_label(Search* s) noexcept nogil:
+    s.n_labels = max(s.n_labels, 2) + 2
+    return s.n_labels - 2
+
+
 cdef Box* place_all_rows(Search* s, const uint8_t* held_out) except NULL nogil:
     """Set up the row arrays and return the box that holds everyone. A case weight of 0 leaves a row out."""
     cdef Box* root = new_box(s, 0)
@@ -50,20 +59,21 @@ cdef Box* place_all_rows(Search* s, const uint8_t* held_out) except NULL nogil:
     s.row_flags = <uint8_t*>memset(allocate(s, s.n_rows), 0, s.n_rows)
     s.row_side = <uint8_t*>allocate(s, s.n_rows)
     s.row_label = <int32_t*>allocate(s, s.n_rows * sizeof(int32_t))
+    # One place more lets a loop write a row before it decides whether to keep it.
     s.spare_rows = <Row*>allocate(s, (s.n_rows + 1) * sizeof(Row))
+    s.claimed_rows = <Row*>allocate(s, s.n_rows * sizeof(Row))
+    root.label = _new_label(s)
     for row in range(s.n_rows):
+        s.row_label[row] = ABSENT
         if s.case_weights[row] > 0:
             role = held_out != NULL and held_out[row]
             s.members[role][root.members[role].count] = <Row>row
             root.members[role].count += 1
-            s.row_flags[row] = _flags_of(s, row) * (role == TRAINING)
+            s.row_flags[row] = _flags_of(s, row) if role == TRAINING else <uint8_t>IS_HELD_OUT
+            s.row_label[row] = root.label + 1 - (s.row_flags[row] & LISTED)
     for role in range(2):
         s.n_members[role] = root.members[role].count
     _tally(s, root)
-    s.n_listed = root.listed.count
-    # One spare place per variable lets the loops below write before they decide.
-    s.lists = <Row*>allocate(s, s.n_variables * (s.n_listed + 1) * sizeof(Row))
-    s.lists_stale = True
     return root
 
 
@@ -117,7 +127,7 @@ cdef int split_rows(Search* s, Box* box) except -1 nogil:
     cdef Row* rows
     cdef Span span
     cdef Py_ssize_t i, n_left
-    cdef int role, variable
+    cdef int role
     for role in range(2):
         rows = members_of(s, box, role)
         span = box.members[role]
@@ -128,95 +138,39 @@ cdef int split_rows(Search* s, Box* box) except -1 nogil:
         right.members[role] = Span(span.start + n_left, span.count - n_left)
     _tally(s, left)
     _tally(s, right)
-    left.listed.start = box.listed.start
-    right.listed.start = box.listed.start + left.listed.count
-    if not s.lists_stale:
-        for variable in range(s.n_variables):
-            _part(sorted_rows(s, box, variable), box.listed.count, row_side, s.spare_rows)
-            note_work(s, box.listed.count)
-    return 0
-
-
-cdef void label_rows(Search* s, const Box* box, int label) noexcept nogil:
-    """Label the rows of a box, or of the boxes that it was joined from."""
-    cdef const Row* rows
-    cdef Py_ssize_t i
-    cdef int role
-    if not box.has_rows:
-        label_rows(s, box.joined_from[0], label)
-        label_rows(s, box.joined_from[1], label)
-        return
-    for role in range(2):
-        rows = members_of(s, box, role)
-        for i in range(box.members[role].count):
-            s.row_label[rows[i]] = label
+    cdef Box* larger = left if left.n_listed >= right.n_listed else right
+    cdef Box* smaller = right if larger == left else left
+    smaller.label = _new_label(s)
+    label_members(s, smaller, smaller.label)
+    return share_histograms(s, box, larger, smaller)
 
 
 cdef int place_by_label(Search* s, Partition* partition) except -1 nogil:
-    """Give each box the rows that are labelled with its position."""
-    cdef Py_ssize_t* next_place = <Py_ssize_t*>reserve(&s.scratch, partition.n_boxes * sizeof(Py_ssize_t))
-    cdef Py_ssize_t i, start
-    cdef int role, b
-    cdef Row* rows
+    """Give each box the rows that have its label."""
+    # Indexed by an even label plus the role.
+    cdef Py_ssize_t* counts = <Py_ssize_t*>reserve(&s.scratch, s.n_labels * (sizeof(Py_ssize_t) + sizeof(Row*)))
+    cdef Row** next_place = <Row**>(counts + s.n_labels)
+    cdef const int32_t* labels = s.row_label
+    cdef const uint8_t* flags = s.row_flags
+    cdef Py_ssize_t row, start
+    cdef int role, b, at
+    cdef Box* box
+    memset(counts, 0, s.n_labels * sizeof(Py_ssize_t))
+    for row in range(s.n_rows):
+        counts[(labels[row] & ~1) + (flags[row] == IS_HELD_OUT)] += 1
+    next_place[0] = s.spare_rows  # for the absent rows
     for role in range(2):
-        rows = s.members[role]
-        memset(next_place, 0, partition.n_boxes * sizeof(Py_ssize_t))
-        for i in range(s.n_members[role]):
-            next_place[s.row_label[rows[i]]] += 1
         start = 0
         for b in range(partition.n_boxes):
-            partition.boxes[b].members[role] = Span(start, next_place[b])
-            next_place[b] = start
-            start += partition.boxes[b].members[role].count
-        for i in range(s.n_members[role]):
-            b = s.row_label[rows[i]]
-            s.spare_rows[next_place[b]] = rows[i]
-            next_place[b] += 1
-        memcpy(rows, s.spare_rows, s.n_members[role] * sizeof(Row))
+            box = partition.boxes[b]
+            box.members[role] = Span(start, counts[box.label + role])
+            next_place[box.label + role] = members_of(s, box, role)
+            start += box.members[role].count
+    for row in range(s.n_rows):
+        at = (labels[row] & ~1) + (flags[row] == IS_HELD_OUT)
+        next_place[at][0] = <Row>row
+        next_place[at] += 1
     for b in range(partition.n_boxes):
         if not partition.boxes[b].has_rows:
             _tally(s, partition.boxes[b])
-    s.lists_stale = True
     return note_work(s, 4 * s.n_rows)
-
-
-cdef void _keep_listed(const Search* s, const Row* order, Row* kept) noexcept nogil:
-    cdef const uint8_t* flags = s.row_flags
-    cdef Py_ssize_t i
-    cdef Row row
-    for i in range(s.n_rows):
-        row = order[i]
-        kept[0] = row
-        kept += flags[row] & LISTED
-
-
-cdef int refresh_lists(Search* s, Box** boxes, int n_boxes) except -1 nogil:
-    """If rows have moved, deal each variable's sorted rows out to the boxes again."""
-    if not s.lists_stale:
-        return 0
-    cdef Row** next_place = <Row**>reserve(&s.scratch, n_boxes * sizeof(Row*))
-    cdef const int32_t* labels = s.row_label
-    cdef const Row* listed = s.spare_rows
-    cdef Py_ssize_t i, start = 0
-    cdef int b, variable
-    cdef Row row
-    for b in range(n_boxes):
-        boxes[b].listed.start = start
-        start += boxes[b].listed.count
-        if n_boxes > 1:
-            label_rows(s, boxes[b], b)
-    for variable in range(s.n_variables):
-        note_work(s, s.n_rows)
-        if n_boxes == 1:
-            _keep_listed(s, s.variables[variable].order, sorted_rows(s, boxes[0], variable))
-            continue
-        _keep_listed(s, s.variables[variable].order, s.spare_rows)
-        for b in range(n_boxes):
-            next_place[b] = sorted_rows(s, boxes[b], variable)
-        for i in range(s.n_listed):
-            row = listed[i]
-            b = labels[row]
-            next_place[b][0] = row
-            next_place[b] += 1
-    s.lists_stale = False
-    return 0

@@ -71,11 +71,14 @@ class SortedColumns:
         self.columns = columns
         self.variables = variables
         self.order = np.empty(columns.shape, dtype=np.int32)
-        step = max(1, _VALUES_PER_SORT // columns.shape[1])
+        self.bins = np.empty(columns.shape, dtype=np.uint16)
+        n_rows = columns.shape[1]
+        # Bins of about √n ÷ 3 rows balance screening all the bins against walking the few that pass.
+        self.bin_bits = max(4, (n_rows.bit_length() - 3) // 2, n_rows.bit_length() - 15)
+        step = max(1, _VALUES_PER_SORT // n_rows)
         batches = [slice(first, first + step) for first in range(0, len(columns), step)]
-        run_on_threads(
-            [partial(sort_columns, columns[batch], self.order[batch]) for batch in batches], n_threads
-        )
+        tasks = [partial(sort_columns, columns[b], self.order[b], self.bins[b], self.bin_bits) for b in batches]
+        run_on_threads(tasks, n_threads)
 
 
 class Problem:
@@ -98,13 +101,7 @@ class Problem:
         """Search without the rows `held_out`, and score each size on them."""
         return HeldOutCosts(*self._engine.search(settings, held_out.view(np.uint8), checkpoint))
 
-    def grow_tree(
-        self,
-        settings: Settings,
-        held_out: Flags | None = None,
-        min_risk_share: float = 0.0,
-        max_depth: int = 30,
-    ) -> Tree:
-        """Split every node that holds more than `min_risk_share` of the root's risk."""
+    def grow_tree(self, settings: Settings, held_out: Flags | None = None) -> Tree:
+        """Split every node that can be split."""
         flags = None if held_out is None else held_out.view(np.uint8)
-        return Tree(*self._engine.grow_tree(settings, flags, checkpoint, min_risk_share, max_depth))
+        return Tree(*self._engine.grow_tree(settings, flags, checkpoint))

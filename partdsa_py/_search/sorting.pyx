@@ -6,7 +6,7 @@ and its row are packed into one integer, and the rare runs that the dropped bits
 """
 
 from libc.math cimport isnan
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, uint16_t, uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
@@ -44,9 +44,10 @@ cdef void _mend_runs(uint64_t* packed, const double* values, Py_ssize_t n, int r
         start = stop
 
 
-def sort_columns(const double[:, ::1] columns, int32_t[:, ::1] order):
-    """Fill each row of `order` with the positions that sort that row of `columns`, NaN last."""
-    cdef Py_ssize_t n = columns.shape[1], column, i
+def sort_columns(const double[:, ::1] columns, int32_t[:, ::1] order, uint16_t[:, ::1] bins, int bin_bits):
+    """Fill in the `order` that sorts each of `columns`, NaN last, and each value's bin: see state.pxd."""
+    cdef Py_ssize_t n = columns.shape[1], column, i, row
+    cdef uint16_t missing_bin = ((n - 1) >> bin_bits) + 1
     cdef int row_bits = int(n).bit_length()
     cdef uint64_t row_mask = (<uint64_t>1 << row_bits) - 1
     keys = np.empty((columns.shape[0], n), dtype=np.uint64)
@@ -60,4 +61,10 @@ def sort_columns(const double[:, ::1] columns, int32_t[:, ::1] order):
         for column in range(columns.shape[0]):
             _mend_runs(&packed[column, 0], &columns[column, 0], n, row_bits)
             for i in range(n):
-                order[column, i] = <int32_t>(packed[column, i] & row_mask)
+                row = packed[column, i] & row_mask
+                order[column, i] = <int32_t>row
+                bins[column, row] = <uint16_t>(i >> bin_bits)
+            i = n - 1
+            while i >= 0 and isnan(columns[column, order[column, i]]):
+                bins[column, order[column, i]] = missing_bin
+                i -= 1

@@ -1,6 +1,6 @@
 # The data of one search. Python validates every input; the compiled code trusts it.
 
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 
 ctypedef int32_t Row
 
@@ -27,10 +27,11 @@ cdef enum Side:
 cdef enum Role:
     TRAINING, HELD_OUT
 
-# What a training row is good for: LISTED rows are scanned for cuts, COUNTED rows count towards min_bucket.
+# A row's flags. LISTED training rows are scanned for cuts, and COUNTED ones count towards min_bucket.
 cdef enum:
     LISTED = 1
     COUNTED = 2
+    IS_HELD_OUT = 4
 
 # Σw and Σwy of one response column. A row, a box and a group each have an array of these, one per column.
 cdef struct Sum:
@@ -43,6 +44,8 @@ cdef struct Variable:
     bint has_missing
     const double* values  # per row; NaN is missing
     const Row* order  # all rows by value, missing last
+    Py_ssize_t n_present
+    const uint16_t* bins  # per row: its place in `order` ÷ bin_size, or n_bins if it is missing
 
 # As partition.Condition. `levels` has a flag per level, and is NULL unless the variable is unordered.
 cdef struct Condition:
@@ -70,12 +73,14 @@ cdef struct Span:
 # A box's conditions and sums never change once it has rows, so partitions can share boxes.
 cdef struct Box:
     uint64_t serial
+    int label  # even; a box that keeps most of another's rows keeps its label too
     Condition* conditions
     int n_conditions
     Sum* sums[2]  # by Role
     Span members[2]  # by Role, in Search.members
-    Span listed  # in each variable's part of Search.lists
+    Py_ssize_t n_listed
     Py_ssize_t n_counted
+    Sum* histograms  # or NULL; see histograms.pyx
     bint has_rows
     bint scanned
     Cut cut
@@ -139,6 +144,8 @@ cdef struct Search:
     Py_ssize_t n_rows
     int n_variables
     const Variable* variables
+    Py_ssize_t bin_size
+    int n_bins
     const double* case_weights
 
     int n_columns
@@ -155,15 +162,17 @@ cdef struct Search:
     Py_ssize_t n_members[2]
     uint8_t* row_flags
     uint8_t* row_side
-    int32_t* row_label
+    int32_t* row_label  # its box's label, plus 1 unless the row is listed
+    int n_labels
     Row* spare_rows
-    Row* lists  # per variable, the listed rows of each box in sorted order
-    Py_ssize_t n_listed
-    bint lists_stale
+    Row* claimed_rows
+    Sum* free_histograms  # a linked list
+    int* candidates  # the variables of the scan under way
 
     ScreenColumn* screen
-    Sum* running  # three arrays of sums
+    Sum* running  # three arrays of sums, with room for counts
     Buffer scratch
+    Buffer packed  # rows on their way into histograms
     Buffer found  # a list that grows while `scratch` is in use
 
     KnownCut* known_cuts  # oldest first
@@ -182,3 +191,7 @@ cdef inline uint64_t scramble(uint64_t bits) noexcept nogil:
     bits = (bits ^ (bits >> 30)) * <uint64_t>0xBF58476D1CE4E5B9
     bits = (bits ^ (bits >> 27)) * <uint64_t>0x94D049BB133111EB
     return bits ^ (bits >> 31)
+
+
+cdef inline Row* members_of(const Search* s, const Box* box, int role) noexcept nogil:
+    return s.members[role] + box.members[role].start

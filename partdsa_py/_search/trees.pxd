@@ -7,4 +7,4 @@ cdef struct Node:
     double risk
 
 
-cdef int grow(Search* s, Box* root, double min_risk_share, int max_depth, Node** grown) except -1 nogil
+cdef int grow(Search* s, Box* root, Node** grown) except -1 nogil

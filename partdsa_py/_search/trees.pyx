@@ -4,10 +4,13 @@
 from libc.math cimport isnan
 
 from .costs cimport scaled_cost
-from .cuts cimport find_cuts
+from .cuts cimport find_cut
 from .resources cimport allocate
-from .rows cimport members_of, prepare_sides, split_rows
-from .state cimport HELD_OUT, LEFT, RIGHT, TRAINING, UNDECIDED, Box, Row, Search, Sum
+from .rows cimport prepare_sides, split_rows
+from .state cimport HELD_OUT, LEFT, RIGHT, TRAINING, UNDECIDED, Box, Row, Search, Sum, members_of
+
+cdef enum:
+    MAX_DEPTH = 30  # as in rpart
 
 
 cdef double _risk_of(const Search* s, const Box* box) noexcept nogil:
@@ -47,8 +50,8 @@ cdef void _treat_absent_levels(Search* s, Box* box) noexcept nogil:
                 box.cut.level_sides[level] = LEFT if left.wy / left.w > whole.wy / whole.w else RIGHT
 
 
-cdef int grow(Search* s, Box* root, double min_risk_share, int max_depth, Node** grown) except -1 nogil:
-    """Split every node that holds more than a share of the root's risk; return the number of nodes.
+cdef int grow(Search* s, Box* root, Node** grown) except -1 nogil:
+    """Split every node that can be split; return the number of nodes.
 
     Nodes come level by level, each right child just after its left.
     """
@@ -59,9 +62,9 @@ cdef int grow(Search* s, Box* root, double min_risk_share, int max_depth, Node**
     while at + 1 < n_nodes:
         at += 1
         box = nodes[at].box
-        if nodes[at].depth == max_depth or nodes[at].risk <= min_risk_share * nodes[0].risk:
+        if nodes[at].depth == MAX_DEPTH or nodes[at].risk == 0:
             continue
-        find_cuts(s, &box, 1)
+        find_cut(s, box)
         if box.cut.variable < 0:
             continue
         if box.cut.level_sides != NULL:

@@ -1,0 +1,1 @@
+"""Our speed beside that of the peers, timed in turn in one run: `python -m validation.benchmark`."""

@@ -1,0 +1,153 @@
+"""Each comparison: our time, and the time that it is held against, taken in turn on the same table."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from math import nan
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py import PartDSA, Surv, load_gbsg2
+from partdsa_py._data.variable import Variable
+from partdsa_py._search.search import SortedColumns
+from validation.benchmark.cases import covariates_of, make_table, our_fit, seconds_of
+from validation.benchmark.peers import r_seconds
+
+SEEDS = (0, 1, 2)
+
+
+class Comparison(NamedTuple):
+    """Our seconds and another's. `target` is the least ratio of theirs to ours that we aim for."""
+
+    case: str
+    ours: float
+    against: str
+    theirs: float
+    target: float | None = None
+
+
+def _through_formula(table: pd.DataFrame) -> Callable[[], object]:
+    return lambda: PartDSA.from_formula("Surv(time, status) ~ .", table, loss="ipcw").fit(cv=5).rules
+
+
+def _mirror(table: pd.DataFrame) -> Callable[[], object]:
+    from r_compat import DSA_control, partDSA, set_seed
+
+    X, control = covariates_of(table), DSA_control(vfold=5, minsplit=30, minbuck=15, MPD=0.05)
+    set_seed(1)
+    return lambda: partDSA(X, Surv(np.log(table["time"]), table["status"]), control=control).mean_cv_risk_DSA
+
+
+def _mean_times(shape: tuple[int, ...], fits: list[Callable], peer: str | None) -> list[float]:
+    """Time each of our fits and then the peer, table after table, and average over the tables."""
+    rounds = []
+    for seed in SEEDS:
+        table = make_table(shape[0], shape[1], seed, *shape[2:])
+        rounds.append([*(seconds_of(fit(table)) for fit in fits), r_seconds(peer, table) if peer else nan])
+    return list(np.mean(rounds, axis=0))
+
+
+def fits() -> Iterator[Comparison]:
+    """Compare cross-validated fits."""
+    plain, formula, rpart = _mean_times((250, 5), [our_fit, _through_formula], "rpart")
+    yield Comparison("250 × 5", plain, "rpart", rpart, 1.5)
+    yield Comparison("250 × 5, formula", formula, "rpart", rpart, 1)
+    plain, rpart = _mean_times((10_000, 20), [our_fit], "rpart")
+    yield Comparison("10,000 × 20", plain, "rpart", rpart, 3)
+    variants = [partial(our_fit, n_jobs=2), partial(our_fit, loss="brier"), partial(our_fit, censoring="~ W1 + W2")]
+    large, threaded, brier, cox, rpart = _mean_times((100_000, 20), [our_fit, *variants], "rpart")
+    yield Comparison("100,000 × 20", large, "rpart", rpart, 4)
+    yield Comparison("100,000 × 20, two threads", threaded, "rpart", rpart, 7)
+    yield Comparison("100,000 × 20, Brier at five times", brier, "our IPCW fit", large, 1 / 2.5)
+    yield Comparison("100,000 × 20, Cox weights", cox, "our IPCW fit", large, 1 / 2)
+    huge, _ = _mean_times((1_000_000, 20), [our_fit], None)
+    yield Comparison("1,000,000 × 20", huge, "our fit of 100,000", large, 1 / 15)
+    plain, rpart = _mean_times((100_000, 20, 4), [our_fit], "rpart")
+    yield Comparison("100,000 × 20, four values a column", plain, "rpart", rpart)
+    plain, rpart = _mean_times((500, 5000), [our_fit], "rpart")
+    yield Comparison("500 × 5,000", plain, "rpart", rpart, 3)
+    mirror, original = _mean_times((250, 5), [_mirror], "partDSA")
+    yield Comparison("`r_compat.partDSA`, 250 × 5", mirror, "R's partDSA", original, 1000)
+
+
+def prediction() -> Comparison:
+    """Compare routing a million rows through ten groups, or ten leaves."""
+    from sklearn.tree import DecisionTreeRegressor
+
+    table, X = make_table(10_000, 20, 0), covariates_of(make_table(1_000_000, 20, 1))
+    results = PartDSA.from_formula("Surv(time, status) ~ .", table, loss="ipcw").fit(cv=None, select=10)
+    tree = DecisionTreeRegressor(max_leaf_nodes=10, min_samples_leaf=15)
+    tree.fit(covariates_of(table), np.log(table["time"]))
+    ours, theirs = (seconds_of(partial(predict, X)) for predict in (results.predict_group, tree.predict))
+    return Comparison("`predict_group`, 1,000,000 rows", ours, "scikit-learn's tree", theirs, 1)
+
+
+def importing() -> Comparison:
+    """Compare the time of an import, in fresh processes."""
+    code = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
+    times = [
+        [float(subprocess.check_output([sys.executable, "-c", code.format(name)])) for name in ("partdsa_py", "pandas")]
+        for _ in range(15)
+    ]
+    ours, theirs = np.median(times, axis=0)
+    return Comparison("`import partdsa_py`", ours, "`import pandas`", theirs, 1 / 1.3)
+
+
+def stability() -> Comparison:
+    """Compare a thousand resamples of GBSG2 with a thousand fits, all with the defaults."""
+    data = load_gbsg2()
+
+    def fit() -> object:
+        return PartDSA.from_formula("Surv(time, cens) ~ .", data).fit(n_jobs=1).rules
+
+    results = PartDSA.from_formula("Surv(time, cens) ~ .", data).fit()
+    ours = seconds_of(lambda: results.stability(n_resamples=1000, progress=False))
+    return Comparison("1,000 stability resamples of GBSG2", ours, "1,000 fits on one thread", 1000 * seconds_of(fit, 3), 1.5)
+
+
+def floor_seconds(table: pd.DataFrame) -> float:
+    """Time sorting each column once and reading it once in each of the six searches."""
+    columns = np.ascontiguousarray(covariates_of(table).to_numpy(dtype=float).T)
+    variables = [Variable("")] * len(columns)
+    return seconds_of(lambda: (SortedColumns(columns, variables), [columns.sum() for _ in range(6)]))
+
+
+def extra_memory() -> float:
+    """Give the rise in peak memory during a fit of 1,000,000 × 20 on two threads, in input tables."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return nan
+
+    def kilobytes(name: str) -> int:
+        return int(status.read_text().partition(name + ":")[2].split()[0])
+
+    table = make_table(1_000_000, 20, 0)
+    fit = our_fit(table, n_jobs=2)
+    status.with_name("clear_refs").write_text("5")  # resets the peak
+    before = kilobytes("VmRSS")
+    fit()
+    return (kilobytes("VmHWM") - before) * 1024 / table.memory_usage().sum()
+
+
+def seconds_to_stop() -> float:
+    """Give the longest wait for a fit of 1,000,000 × 20 to stop after Ctrl-C, at six moments."""
+    table, waits = make_table(1_000_000, 20, 0), []
+    for n_jobs, delay in zip((1, 2) * 3, (0.05, 0.2, 0.4, 0.7, 1.0, 1.3), strict=True):
+        fit = our_fit(table, n_jobs, "brier")
+        timer = threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT))
+        due = time.perf_counter() + delay
+        try:
+            timer.start()
+            while True:
+                fit()
+        except KeyboardInterrupt:
+            waits.append(time.perf_counter() - due)
+    return max(waits)

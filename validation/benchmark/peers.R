@@ -1,0 +1,24 @@
+# Times one of R's packages on a table that Python wrote, and prints the median seconds.
+# Arguments: the peer, the file of doubles (time, status, weight, log time, then covariates), its rows.
+arguments <- commandArgs(trailingOnly = TRUE)
+peer <- arguments[1]
+if (!requireNamespace(peer, quietly = TRUE)) quit(status = 3)
+values <- matrix(readBin(arguments[2], "double", file.size(arguments[2]) / 8), as.integer(arguments[3]))
+x <- as.data.frame(values[, -(1:4)])
+data <- cbind(x, y = values[, 4])
+weight <- values[, 3]
+
+fit <- switch(peer,
+  rpart = function() rpart::rpart(y ~ ., data, weights = weight, xval = 5, minbucket = 15, minsplit = 30,
+                                  cp = 0, maxdepth = 4, maxsurrogate = 0, maxcompete = 0),
+  partDSA = function() partDSA::partDSA(x, survival::Surv(log(values[, 1]), values[, 2]),
+    control = partDSA::DSA.control(vfold = 5, minsplit = 30, minbuck = 15, MPD = 0.05)))
+
+set.seed(1)
+times <- c()
+while (sum(times) < 1) {
+  started <- Sys.time()
+  fit()
+  times <- c(times, as.numeric(Sys.time() - started, units = "secs"))
+}
+cat(median(times))

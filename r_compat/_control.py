@@ -26,7 +26,8 @@ class Control(Fields):
         return f"DSA_control({', '.join(changed)})"
 
     def _changed(self) -> list[str]:
-        return [name for name, value in self.items() if value != DEFAULTS[name]]
+        defaults = DEFAULTS | {"minbuck": _default_minbuck(self.minsplit)}
+        return [name for name, value in self.items() if value != defaults[name]]
 
     def _settings(self, rules: Rules) -> Settings:
         return Settings(self.cut_off_growth, ceil(self.minbuck), ceil(self.minsplit), self.MPD, rules=rules)
@@ -130,10 +131,14 @@ def as_control(control: Any) -> Control:
     return DSA_control(**(control or {}))
 
 
+def _default_minbuck(minsplit: float) -> int:
+    return round(minsplit / 3)
+
+
 def _checked(values: dict[str, Any]) -> dict[str, Any]:
     _number(values, "minsplit", 1, 2**31)
     if values["minbuck"] is None:
-        values["minbuck"] = round(values["minsplit"] / 3)
+        values["minbuck"] = _default_minbuck(values["minsplit"])
     _number(values, "minbuck", 1, 2**31)
     _number(values, "MPD", 0)
     _number(values, "leafy.subsample", 0, 1)

@@ -5,6 +5,12 @@ from typing import Any
 
 from partdsa_py._data.messages import nearest
 
+_ELSEWHERE = {
+    "predict": "As in R, call predict(fit, newdata).",
+    "trim": "As in R, call trim(fit, size).",
+    "summary": "Print the fit for R's text. For one that is no ensemble, try fit.to_results().summary().",
+}
+
 
 class Fields(Mapping[str, Any]):
     """Values under R's names. As an attribute or a key, a name may have underscores for its dots."""
@@ -21,7 +27,7 @@ class Fields(Mapping[str, Any]):
             return self._values[dotted]
         if dotted in self._LAZY:
             return getattr(self, dotted.replace(".", "_"))
-        raise KeyError(f"There is no field {name!r}. {nearest(dotted, self)}")
+        raise KeyError(f"There is no field {name!r}. {_ELSEWHERE.get(dotted) or nearest(dotted, self)}")
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or hasattr(type(self), name):  # the second: a property has failed

@@ -19,11 +19,12 @@ from partdsa_py._data.outcome_coding import (
     outcome_from_terms,
     read_weights,
 )
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
+from partdsa_py._data.outcomes import Outcome, SurvivalOutcome
 from partdsa_py._data.schema import Schema, encode_variable
 from partdsa_py._data.surv import Surv
 from partdsa_py._data.table import Table
 from partdsa_py._data.variable import UNSEEN_LEVEL, Variable
+from partdsa_py._draws import outcome_of
 
 
 class Sample(NamedTuple):
@@ -37,13 +38,7 @@ class Sample(NamedTuple):
 
     def take(self, rows: Integers) -> "Sample":
         """Select rows by position, with repeats."""
-        outcome: Outcome
-        if isinstance(self.outcome, SurvivalOutcome):
-            outcome = SurvivalOutcome(self.outcome.time[rows], self.outcome.event[rows])
-        elif isinstance(self.outcome, NumericOutcome):
-            outcome = NumericOutcome(self.outcome.values[rows])
-        else:
-            outcome = ClassOutcome(self.outcome.codes[rows], self.outcome.classes)
+        outcome = outcome_of(rows, self.outcome)
         return Sample(self.columns.take(rows, axis=1), outcome, self.wt[rows], self.labels[rows])
 
 

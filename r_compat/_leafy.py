@@ -9,7 +9,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome
-from partdsa_py._ensembles.bagging import draw_resample
+from partdsa_py._draws import draw_resample
 from partdsa_py._workers import run_on_workers
 from r_compat._fields import Fields
 from r_compat._fit import Fitter

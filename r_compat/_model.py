@@ -218,7 +218,8 @@ class DSA(Fields):
     def to_results(self, size: int | None = None, *, log_times: bool | None = None) -> "Results":
         """Cross over to `partdsa_py`'s results, for its summary, figures, report and exports.
 
-        The groups hold the same patients as in `predict`, but are renumbered from the lowest risk up.
+        The groups hold the same patients as in `predict`, but are renumbered from the lowest risk up. R cuts
+        1e-10 above a value in the data; the rules drop that, so a new value in this gap changes sides.
 
         Parameters
         ----------
@@ -227,7 +228,8 @@ class DSA(Fields):
             improve on, or without folds the largest.
         log_times : bool, optional
             Whether the times given were natural logs, so that curves and medians should undo them. By
-            default they were if the formula took the log, or if any is negative. The summary says which.
+            default they were if the formula took the log, if any is negative, or if all are the logs of
+            round numbers. The summary says which.
 
         Returns
         -------

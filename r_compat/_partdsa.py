@@ -10,7 +10,7 @@ from partdsa_py._data.outcome_coding import read_weights
 from partdsa_py._data.schema import Schema
 from partdsa_py._warn import warn
 from r_compat._boost import BoostFit, fit_boost
-from r_compat._control import Control, as_control
+from r_compat._control import DEFAULTS, Control, as_control
 from r_compat._fields import take_dotted
 from r_compat._fit import Fitter, fit_sizes
 from r_compat._inputs import Sample, read_test, read_training
@@ -66,6 +66,9 @@ def partDSA(
     UserWarning
         Where R ignores an argument or would never end, and where missing covariates may make it differ.
     """
+    for name in dotted:
+        if name.replace("_", ".") in DEFAULTS:
+            raise TypeError(f"{name} belongs in control=DSA_control({name.replace('.', '_')}=…), as in R.")
     given = take_dotted("partDSA", dotted, {"x_test": x_test, "y_test": y_test, "wt_test": wt_test})
     control = as_control(control)
     n_workers = 1 if sleigh is None else check_whole("sleigh", sleigh, 1)

@@ -26,11 +26,12 @@ from r_compat._inputs import Sample, typical_values
 from r_compat._model import DSA, single_model
 
 _LOG_OF_A_NAME = re.compile(r"(?:np\.|numpy\.)?log\((`[^`]+`|[^()]+)\)")
+_LARGEST_LOG = np.log(np.finfo(float).max)
+_R_OFFSET = 1e-10
 _NOTES = (
     NAIVE_INTERVALS,
-    "The partitions and risks are those of R's partDSA, which cuts 1e-10 above a value in the data and "
-    "sends a missing value where the training mean, or a factor's mode, goes. Its training risks can be "
-    "scores of a substitution rather than true risks.",
+    "The partitions and risks are those of R's partDSA, which sends a missing value where the training mean, "
+    "or a factor's mode, goes. Its training risks can be scores of a substitution rather than true risks.",
 )
 
 
@@ -45,8 +46,7 @@ def to_results(model: DSA, size: int | None, log_times: bool | None) -> Results:
     if size is not None and check_whole("size", size, 1) > n_sizes:
         raise ValueError(f"There is no partition of {size} groups: the largest found has {n_sizes}.")
     dataset, time_facts = _on_time_scale(_dataset(model, training), check_switch("log_times", log_times))
-    typical = typical_values(training.columns, model._schema.variables)
-    partitions = [_converted(partition, dataset.schema.variables, typical) for partition in model._partitions]
+    partitions = [_converted(found, training, dataset.schema.variables) for found in model._partitions]
     sizes = Sizes(partitions, model.IkPn_risks, *_cv_risks(model))
     chosen, rule = _choose(sizes) if size is None else (int(size), "as given")
     facts = [*data_facts(dataset), *time_facts, *_settings(model), ("Size", rule)]
@@ -78,16 +78,18 @@ def _on_time_scale(dataset: Dataset, log_times: bool | None) -> tuple[Dataset, l
             raise ValueError("log_times needs a censored outcome.")
         return dataset, []
     logged, negative = _LOG_OF_A_NAME.fullmatch(schema.outcome_name), (outcome.time < 0).any()
-    if not (bool(logged or negative) if log_times is None else log_times):
+    if log_times is None:
+        log_times = bool(logged or negative) or _are_logs_of_round_numbers(outcome.time)
+    if not log_times:
         if negative:
             raise ValueError(
                 "Some times are negative, so they have no curves. If they are logs, pass log_times=True."
             )
         return dataset, [("Times", "as given to partDSA; if they are logs, pass log_times=True")]
-    if outcome.time.max() > np.log(np.finfo(float).max):
+    if outcome.time.max() > _LARGEST_LOG:
         raise ValueError(f"Times of up to {outcome.time.max():g} cannot be logs. Pass log_times=False.")
     # Twelve digits bring 2000 back as 2000 and not as 1999.9999999999998.
-    time = np.array([float(f"{value:.12g}") for value in np.exp(outcome.time)])
+    time = _rounded(np.exp(outcome.time), 12)
     if logged and schema.formula is not None:
         schema = replace(
             schema, formula=schema.formula.replace(logged[0], logged[1], 1), outcome_name=logged[1]
@@ -98,17 +100,42 @@ def _on_time_scale(dataset: Dataset, log_times: bool | None) -> tuple[Dataset, l
     return undone, [("Times", "taken as natural logs: risks are on that scale, curves and medians are not")]
 
 
-def _converted(partition: Partition, variables: tuple[Variable, ...], typical: Floats) -> Partition:
-    """Count levels from 0, and admit a missing value wherever the typical value is admitted."""
+def _are_logs_of_round_numbers(time: Floats) -> bool:
+    """Recognise the logs of recorded times. Any other number passes for one once in 100,000."""
+    if time.max() > _LARGEST_LOG:
+        return False
+    undone = _rounded(np.exp(np.unique(time)), 12)
+    return len(set(undone)) > 2 and np.array_equal(undone, _rounded(undone, 7))
+
+
+def _rounded(values: Floats, digits: int) -> Floats:
+    return np.array([float(f"{value:.{digits}g}") for value in values])
+
+
+def _converted(partition: Partition, training: Sample, variables: tuple[Variable, ...]) -> Partition:
+    """Shorten the cuts, count levels from 0, and admit a missing value wherever the typical value is."""
+    typical = typical_values(training.columns, variables)
+
+    def converted_cut(position: int, cut: float) -> float:
+        if not isfinite(cut):
+            return cut
+        return floor(cut) - 0.5 if variables[position].levels else _shortened(cut, training.columns[position])
 
     def converted(condition: Condition) -> Condition:
         position, low, high = condition[:3]
-        takes_typical, is_factor = bool(low < typical[position] <= high), bool(variables[position].levels)
-        if is_factor:
-            low, high = (floor(bound) - 0.5 if isfinite(bound) else bound for bound in (low, high))
-        return Condition(position, low, high, None, takes_typical, takes_typical and is_factor)
+        takes_typical = bool(low < typical[position] <= high)
+        bounds = converted_cut(position, low), converted_cut(position, high)
+        return Condition(
+            position, *bounds, None, takes_typical, takes_typical and bool(variables[position].levels)
+        )
 
     return tuple(tuple(tuple(map(converted, box)) for box in group) for group in partition)
+
+
+def _shortened(cut: float, values: Floats) -> float:
+    """Write R's cut 5.0000000001 as 5: the shortest decimal just below it that moves none of the values."""
+    least = values.max(where=values <= cut, initial=cut - 2 * _R_OFFSET)
+    return next((short for decimals in range(18) if least <= (short := round(cut, decimals)) <= cut), cut)
 
 
 def _cv_risks(model: DSA) -> tuple[Floats, Floats]:
@@ -132,7 +159,9 @@ def _choose(sizes: Sizes) -> tuple[int, str]:
 
 def _settings(model: DSA) -> list[tuple[str, str]]:
     options = [
-        f"{name}={value}" for name, value in model.options.items() if name not in ("loss.fx", "outcome.class")
+        f"{name}={value if isinstance(value, str) else _as_r_vector(value)}"
+        for name, value in model.options.items()
+        if name not in ("loss.fx", "outcome.class")
     ]
     limits = [f"{name}={model[name]:g}" for name in ("MPD", "cut.off.growth", "minbuck", "minsplit")]
     return [
@@ -141,13 +170,17 @@ def _settings(model: DSA) -> list[tuple[str, str]]:
     ]
 
 
+def _as_r_vector(values: list[float]) -> str:
+    return f"c({', '.join(f'{value:g}' for value in values)})"
+
+
 def showDSA(x: Any, file: str | os.PathLike[str] | None = None, *, browse: bool = True) -> Path:
     """Write the HTML report, which steps through the sizes, and open it. It stands in for R's Java viewer.
 
     Parameters
     ----------
     x
-        From `partDSA` or `from_r`. For another first size, or to say that the times are logs, use
+        From `partDSA` or `from_r`. For another first size, or to say whether the times are logs, use
         ``x.to_results(size, log_times=True).to_html(file)``.
     file : str or path, optional
         Where to write; by default a new temporary file.

@@ -27,20 +27,20 @@ class RpartBaseline:
 
     Nodes have rpart's numbers: 1 is the root, and the children of n are 2n and 2n + 1. A row that rpart
     cannot send to either side of a cut stays at that node.
-
-    Attributes
-    ----------
-    n_groups : int
-        The number of leaves.
     """
 
     def __init__(self, tree: RpartTree, dataset: Dataset, n_groups: int) -> None:
         self._tree = tree
         self._dataset = dataset
-        self.n_groups = n_groups
+        self._size = n_groups
 
     def __repr__(self) -> str:
         return f"rpart tree with {self.n_groups} leaves, from the cp table\n{self.cp_table}"
+
+    @property
+    def n_groups(self) -> int:
+        """The number of leaves."""
+        return self._size
 
     @property
     def cp_table(self) -> pd.DataFrame:

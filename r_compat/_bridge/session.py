@@ -3,6 +3,8 @@
 import os
 import shutil
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib import metadata, resources
 from typing import Any
@@ -60,7 +62,8 @@ def _import_rpy2() -> Any:
             f"This needs R, which is neither on the PATH nor in R_HOME. {_INSTALL_R}, then {_INSTALL_RPY2}."
         )
     try:
-        import rpy2.robjects
+        with _library_path_kept():
+            import rpy2.robjects
     except Exception as error:  # a mismatch can surface as almost any error, from cffi or the loader
         if isinstance(error, ModuleNotFoundError) and (error.name or "").startswith("rpy2"):
             raise ImportError(
@@ -68,6 +71,18 @@ def _import_rpy2() -> Any:
             ) from None
         raise ImportError(_why_rpy2_failed(error)) from error
     return rpy2.robjects
+
+
+@contextmanager
+def _library_path_kept() -> Iterator[None]:
+    """Undo rpy2's change of LD_LIBRARY_PATH, which can make new Python workers load another libpython."""
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if before is not None:
+            os.environ["LD_LIBRARY_PATH"] = before
 
 
 def _why_rpy2_failed(error: Exception) -> str:

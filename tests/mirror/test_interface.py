@@ -45,6 +45,18 @@ def test_arguments_have_both_spellings():
     assert len(dotted.pred_test_set_DSA) == 9
 
 
+def test_a_name_in_the_wrong_place_is_pointed_to_the_right_one():
+    with pytest.raises(TypeError, match=r"control=DSA_control\(cut_off_growth="):
+        partDSA(X, SCORE, **{"cut.off.growth": 3})
+    with pytest.raises(AttributeError, match=r"predict\(fit, newdata\)"):
+        partDSA(X, SCORE, control={"vfold": 1}).predict(X)
+
+
+def test_a_control_prints_only_what_was_changed():
+    assert repr(DSA_control(minsplit=60)) == "DSA_control(minsplit=60)"
+    assert repr(DSA_control(minsplit=60, minbuck=7)) == "DSA_control(minsplit=60, minbuck=7)"
+
+
 def test_a_formula_gives_the_recorded_fit_and_predicts_from_the_raw_table():
     case = read_case("gbsg2-ipcw")
     data = pd.read_csv(FOLDER / case["data"])

@@ -17,14 +17,14 @@ NO_FOLDS = {"vfold": 1, "cut.off.growth": 3}
 
 
 def at_the_cuts(fit, x):
-    """Repeat the rows with a number on each cut, on either side of it, and missing."""
+    """Repeat the rows with a number on either side of each cut, and missing."""
     boxes = [box for partition in fit.IkPn for group in partition for box in group]
     cuts = {(name, high) for box in boxes for name, (_, high) in box.items() if isfinite(high)}
     return pd.concat(
         x[:40].assign(**{name: value})
         for name, cut in cuts
         for value in (
-            [None] if fit.var_levels[name] else [cut, cut - 1e-10, np.nextafter(cut, np.inf), np.nan]
+            [None] if fit.var_levels[name] else [round(cut - 1e-10, 12), np.nextafter(cut, np.inf), np.nan]
         )
     )
 
@@ -70,13 +70,29 @@ def test_logs_of_times_are_undone_when_known_and_the_summary_says_so():
 
     logs, x = np.log(CLINIC["time"]), CLINIC[["age", "stage"]]
     positive = partDSA(x, Surv(logs, CLINIC["status"]), control=NO_FOLDS)
-    assert medians(positive.to_results(log_times=True)) == medians(by_formula)
-    assert_allclose(medians(positive.to_results()), np.log(medians(by_formula)))
+    assert medians(positive.to_results()) == medians(by_formula)
+    assert_allclose(medians(positive.to_results(log_times=False)), np.log(medians(by_formula)))
+
+    for times in (CLINIC["time"], logs + 1):
+        as_given = partDSA(x, Surv(times, CLINIC["status"]), control=NO_FOLDS)
+        assert "pass log_times=True" in str(as_given.to_results().summary())
+    assert_allclose(medians(as_given.to_results(log_times=True)), np.e * np.array(medians(by_formula)))
 
     negative = partDSA(x, Surv(logs - 2, CLINIC["status"]), control=NO_FOLDS)
     assert "natural logs" in str(negative.to_results().summary())
     with pytest.raises(ValueError, match="log_times=True"):
         negative.to_results(log_times=False)
+
+
+@pytest.mark.parametrize(
+    ("left", "cut"),
+    [(5, "5"), (0, "0"), (-0.3, "-0.3"), (1e12, "1000000000000"), (np.log(10), "2.302585093")],
+)
+def test_a_rule_drops_the_offset_of_rs_cut(left, cut):
+    x = pd.DataFrame({"x": np.repeat([left, left + 1.0], 20)})
+    results = partDSA(x, np.arange(40.0), control=NO_FOLDS).to_results(2)
+    assert results.rules["x"].tolist() == [f"≤ {cut}", f"> {cut}"]
+    assert results.predict_group(x).tolist() == [1] * 20 + [2] * 20
 
 
 def test_the_results_can_be_saved(tmp_path):

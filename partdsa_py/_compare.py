@@ -11,12 +11,11 @@ from partdsa_py._arrays import Integers
 from partdsa_py._checks import check_seed
 from partdsa_py._data.dataset import Dataset, from_formula
 from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._fitting.folds import make_folds, read_folds
 from partdsa_py._losses.options import CENSORED_LOSSES, TAKEN_BY, LossOptions, check_word, is_default
 from partdsa_py._model import Model, PartDSA
 from partdsa_py._results import Results
 from partdsa_py._trees.model import BASELINES, CART
-from partdsa_py._trust.held_out import hold_out
+from partdsa_py._trust.held_out import hold_out, outer_folds
 from partdsa_py._warn import warn
 
 _Model = TypeVar("_Model", bound=Model)
@@ -88,7 +87,7 @@ def compare(
         raise ValueError('compare needs a censored outcome, as in "Surv(time, status) ~ .".')
     options = LossOptions(None, horizon, times, time_weights, scale, aggregate)
     losses = _check_losses(losses, options)
-    outer_folds = _outer_folds(outer_cv, dataset, seed)
+    folds = outer_folds(outer_cv, dataset, np.random.default_rng(check_seed(seed)), "outer_cv")
     shared: dict[str, Any] = {"max_groups": max_groups, "min_bucket": min_bucket, "min_split": min_split}
     shared |= {"cv": cv, "select": select, "seed": seed, "n_jobs": n_jobs, "progress": progress}
     fits = {
@@ -97,7 +96,7 @@ def compare(
     }
     for loss, name in BASELINES.items():
         fits[name] = _model(CART, dataset, options, loss).fit(cp=cp, **shared)
-    rows = [_row(name, results, outer_folds, n_jobs, progress) for name, results in fits.items()]
+    rows = [_row(name, results, folds, n_jobs, progress) for name, results in fits.items()]
     return pd.DataFrame(rows, pd.Index(list(fits), name="method"))
 
 
@@ -111,14 +110,6 @@ def _check_losses(losses: Any, options: LossOptions) -> list[str]:
                 f"{option}= applies to none of these losses. Leave it out, or add {takers[0]!r}."
             )
     return checked
-
-
-def _outer_folds(outer_cv: Any, dataset: Dataset, seed: Any) -> Integers:
-    asked = None if np.array_equal(outer_cv, 1) else read_folds(outer_cv, dataset, "outer_cv")
-    folds = make_folds(asked, dataset, np.random.default_rng(check_seed(seed)))
-    if folds is None:
-        raise ValueError(f"outer_cv must be at least 2 folds, or a label for each row, not {outer_cv!r}.")
-    return folds
 
 
 def _model(kind: type[_Model], dataset: Dataset, options: LossOptions, loss: str) -> _Model:

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
+from partdsa_py._checks import check_jobs, check_switch
 from partdsa_py._progress import Progress
 from partdsa_py._tasks import available_cores, checkpoint, run_on_threads
 from partdsa_py._warn import warn
@@ -33,12 +34,12 @@ def run_on_workers(
 
     The workers are threads, which share the data, unless `joblib.parallel_config` names another backend.
     Their number is `n_jobs`, or else that of the configuration, or else one per core. Warnings are held
-    back, and each kind is issued once with its count.
+    back, and each kind is issued once with its count. `n_jobs` and `progress` are checked here.
     """
     listed = list(items)
-    n_workers, uses_threads = _choose_workers(n_jobs)
+    n_workers, uses_threads = _choose_workers(check_jobs(n_jobs))
     run = _on_threads if uses_threads else _on_joblib
-    with Progress(len(listed), description, progress) as bar:
+    with Progress(len(listed), description, check_switch("progress", progress)) as bar:
         batches = run(function, _batched(listed, n_workers * _BATCHES_PER_WORKER), n_workers, bar)
     outputs = [output for batch in batches for output in batch]
     for count, message in count_kinds(messages for _, messages in outputs):

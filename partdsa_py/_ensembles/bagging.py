@@ -1,35 +1,77 @@
-"""Growing one member of a bagged ensemble. A resample is a set of weights, not a new table."""
+"""Growing a forest's members. A resample is a set of weights, not a new table."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from partdsa_py._arrays import Floats, Integers
-from partdsa_py._search.response import Response
-from partdsa_py._search.search import Path, Problem, Settings, SortedColumns
+from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
+from partdsa_py._draws import draw_resample, generator
+from partdsa_py._ensembles.members import Member
+from partdsa_py._ensembles.time_grid import GroupCurves, TimeGrid
+from partdsa_py._estimates.uncensored import ClassEstimates, NumericEstimates
+from partdsa_py._fitting.methods import limits_in_words
+from partdsa_py._losses.loss import Loss
+from partdsa_py._search.routing import assign_groups
+from partdsa_py._search.search import Problem, Settings, SortedColumns
 
 
-def draw_resample(case_weights: Floats, subsample: float | None, rng: np.random.Generator) -> Integers:
-    """Count how often each row is drawn: by the bootstrap, or the share `subsample` without replacement.
+class Bagging:
+    """The data and the settings of a forest. It is never saved, for it holds the patients' covariates."""
 
-    A row of case weight 0 is absent, and so never drawn.
-    """
-    rows = case_weights.nonzero()[0]
-    if subsample is None:
-        drawn = rows[rng.integers(len(rows), size=len(rows))]
-    else:
-        drawn = rng.permutation(rows)[: max(1, round(subsample * len(rows)))]
-    return np.bincount(drawn, minlength=len(case_weights))
+    def __init__(
+        self,
+        dataset: Dataset,
+        sorted_columns: SortedColumns,
+        loss: Loss,
+        settings: Settings,
+        subsample: float | None,
+    ) -> None:
+        self.dataset = dataset
+        self.loss = loss
+        self.settings = settings
+        self.grid: TimeGrid | None = None
+        self._sorted_columns = sorted_columns
+        self._subsample = subsample
+        self._response = loss.response(None)
+        if isinstance(dataset.outcome, SurvivalOutcome):
+            self.grid = TimeGrid.fit(dataset.outcome, dataset.case_weights, loss.horizon)
+            self._curves = GroupCurves(dataset.outcome, self.grid)
 
+    def grow(self, number: int) -> Member:
+        """Grow one member. It depends on the seed and its number alone, and not on who grows it."""
+        draws, rng = self._draw(number)
+        dataset, weights = self.dataset, self.dataset.case_weights * draws
+        response = replace(self._response, w=self._response.w * draws[:, None])
+        settings = self.settings._replace(seed=int(rng.integers(2**63)))
+        partition = Problem(self._sorted_columns, response, weights).search(settings).partitions[-1]
+        group_of_row = assign_groups(partition, dataset.schema.variables, dataset.columns, len(draws))
+        return Member(partition, self._estimate(weights, group_of_row, len(partition)))
 
-def grow_member(
-    sorted_columns: SortedColumns,
-    response: Response,
-    case_weights: Floats,
-    draws: Integers,
-    settings: Settings,
-    centre: bool = True,
-) -> Path:
-    """Search a resample. For `min_bucket` and `min_split`, a row that was drawn twice is still one row."""
-    resampled = replace(response, w=response.w * draws[:, None])
-    return Problem(sorted_columns, resampled, case_weights * draws, centre).search(settings)
+    def out_of_bag(self, number: int) -> Flags:
+        """Flag the rows that a member did not draw."""
+        return (self._draw(number)[0] == 0) & (self.dataset.case_weights > 0)
+
+    def facts(self) -> list[tuple[str, str]]:
+        """List the settings, for the summary."""
+        settings, share = self.settings, self._subsample
+        resamples = "bootstrap" if share is None else f"{100 * share:.4g}% of the rows, without replacement"
+        search = f"n_candidates={settings.n_candidates}, mpd={settings.mpd:g}, {limits_in_words(settings)}"
+        return [("Search", search), ("Resamples", f"{resamples}, seed {settings.seed}")]
+
+    def _draw(self, number: int) -> tuple[Integers, np.random.Generator]:
+        rng = generator(self.settings.seed, number)
+        return draw_resample(self.dataset.case_weights, self._subsample, rng), rng
+
+    def _estimate(self, weights: Floats, group_of_row: Integers, n_groups: int) -> Floats:
+        outcome = self.dataset.outcome
+        if isinstance(outcome, SurvivalOutcome):
+            return self._curves(weights, group_of_row, n_groups)
+        if isinstance(outcome, ClassOutcome):
+            return ClassEstimates.fit(outcome, weights, group_of_row, n_groups).shares
+        if self.loss.name == "l1":
+            values = NumericEstimates.fit(outcome, weights, group_of_row, n_groups, "median").values.copy()
+        else:
+            values = np.bincount(group_of_row, weights * outcome.values) / np.bincount(group_of_row, weights)
+        return values[:, None]

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from partdsa_py._checks import check_jobs, check_seed, check_share, check_switch, check_whole
+from partdsa_py._checks import check_seed, check_share, check_whole
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
 from partdsa_py._ensembles.boost_results import BoostResults
-from partdsa_py._ensembles.boost_rounds import Boosting
+from partdsa_py._ensembles.boosting import Boosting
 from partdsa_py._fitting.description import data_facts
 from partdsa_py._fitting.fit import Description
 from partdsa_py._fitting.folds import read_folds
@@ -108,7 +108,7 @@ class PartDSABoost(Model):
             mpd=check_share("mpd", mpd, zero=True), seed=check_seed(seed)
         )
         shrinkage = check_share("shrinkage", shrinkage, one=True)
-        n_jobs, progress, cv = check_jobs(n_jobs), check_switch("progress", progress), read_folds(cv, dataset)
+        cv = read_folds(cv, dataset)
         boosting = Boosting(dataset, self._sorted_columns(), self._loss, settings, shrinkage)
         held_out = [None, *boosting.held_out_rows(cv, seed)]
         full, *others = run_on_workers(

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats
+from partdsa_py._checks import check_seed
 from partdsa_py._data.schema import Schema
-from partdsa_py._ensembles.boost_rounds import Boosting, HeldOutRuns
+from partdsa_py._ensembles.boosting import Boosting, HeldOutRuns
 from partdsa_py._ensembles.members import Member, members_from_list, members_to_list
 from partdsa_py._ensembles.results import EnsembleResults, require_rows
-from partdsa_py._ensembles.unseen import Shuffles
 from partdsa_py._estimates.saved import read_amounts, read_numbers, require, to_json
 from partdsa_py._fitting.fit import Description
 from partdsa_py._fitting.folds import read_folds
-from partdsa_py._report.tables import Table, number
+from partdsa_py._report.tables import RISK_TITLES, Table, common_style, in_style
 from partdsa_py._saving.envelope import sealed, unsealed
 from partdsa_py._saving.fits import description_from_dict, description_to_dict
 from partdsa_py._workers import run_on_workers
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from partdsa_py._report.summary import Summary
     from partdsa_py._trust.importance import Importance
 
-_RISKS = {"train_risk": "Training risk", "cv_risk": "CV risk", "cv_se": "CV SE"}
 _SCALE_NOTES = {
     "log": "Predictions are geometric means of the survival time up to the horizon, in the outcome's unit.",
     "time": "Predictions are means of the survival time up to the horizon.",
@@ -61,7 +60,9 @@ class BoostResults(EnsembleResults):
     @property
     def cv_table(self) -> pd.DataFrame:
         """By number of rounds, from 0: ``train_risk``, ``cv_risk`` and ``cv_se``."""
-        return pd.DataFrame(self._risks.copy(), pd.RangeIndex(len(self._risks), name="rounds"), [*_RISKS])
+        return pd.DataFrame(
+            self._risks.copy(), pd.RangeIndex(len(self._risks), name="rounds"), [*RISK_TITLES]
+        )
 
     def summary(self) -> "Summary":
         """Summarise the data, the settings, the cross-validation and the variables in use.
@@ -73,11 +74,12 @@ class BoostResults(EnsembleResults):
         """
         table = self.cv_table.dropna(axis=1)
         chosen, most = self.n_rounds, len(table) - 1
+        style = common_style(self._risks[:, 0])
         rows = [
-            (f"{rounds:,}", *map(number, table.loc[rounds]), "chosen" * (rounds == chosen))
+            (f"{rounds:,}", *in_style(table.loc[rounds], style), "chosen" * (rounds == chosen))
             for rounds in sorted({0, chosen // 2, chosen, min(2 * chosen, most), most})
         ]
-        header = ("Rounds", *(_RISKS[name] for name in table), "")
+        header = ("Rounds", *(RISK_TITLES[name] for name in table), "")
         title = "Cross-validation" if "cv_risk" in table else "Rounds"
         notes = [] if self._scale is None else [_SCALE_NOTES[self._scale]]
         if chosen == 0:
@@ -116,19 +118,19 @@ class BoostResults(EnsembleResults):
         Importance
             Its ``table`` and ``plot`` show the held-out R², on the scale of the loss, that is lost.
         """
-        shuffles, boosting = Shuffles.checked(n_repeats, seed, n_jobs, progress), require_rows(self._boosting)
+        boosting = require_rows(self._boosting)
         if cv is None:
             raise ValueError(
                 "importance needs held-out rows, so cv must be a number of folds or their labels."
             )
-        held_out = boosting.held_out_rows(read_folds(cv, boosting.dataset), seed)
+        held_out = boosting.held_out_rows(read_folds(cv, boosting.dataset), check_seed(seed))
         runs = run_on_workers(partial(boosting.run, self.n_rounds), held_out, n_jobs, progress, "Boosting")
         text = (
             f"The held-out R², on the scale of the loss, that is lost when a covariate is shuffled, over "
             f"{len(runs):,} folds of {self.n_rounds:,} rounds."
         )
         return HeldOutRuns(boosting, runs, held_out).importance(
-            "Held-out R² lost by shuffling", text, shuffles
+            "Held-out R² lost by shuffling", text, n_repeats, seed, n_jobs, progress
         )
 
     def predict(self, data: Any) -> pd.Series:
@@ -171,7 +173,7 @@ class BoostResults(EnsembleResults):
         self._schema = Schema.from_dict(saved["schema"])
         self._description = description_from_dict(saved["description"])
         self._members = members_from_list(saved["members"], self._schema.variables, 1)
-        self._risks = read_numbers(saved, "risks", (None, len(_RISKS)), gaps=True)
+        self._risks = read_numbers(saved, "risks", (None, len(RISK_TITLES)), gaps=True)
         require(len(self._risks) >= len(self._members), "risks", "given for every round")
         self._scale = saved["scale"]
         scales = [*_SCALE_NOTES] if self._schema.coding.kind == "survival" else [None]

@@ -4,10 +4,10 @@ from dataclasses import replace
 from math import ceil, sqrt
 from typing import Any
 
-from partdsa_py._checks import check_jobs, check_seed, check_share, check_switch, check_whole
+from partdsa_py._checks import check_seed, check_share, check_whole
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.outcomes import NumericOutcome, SurvivalOutcome
-from partdsa_py._ensembles.forest_members import Bagging
+from partdsa_py._ensembles.bagging import Bagging
 from partdsa_py._ensembles.forest_results import ForestResults
 from partdsa_py._fitting.methods import checked_settings
 from partdsa_py._losses.options import LossOptions
@@ -92,7 +92,6 @@ class PartDSAForest(Model):
             seed=check_seed(seed),
         )
         subsample = None if subsample is None else check_share("subsample", subsample, one=True)
-        n_jobs, progress = check_jobs(n_jobs), check_switch("progress", progress)
         bagging = Bagging(self._dataset, self._sorted_columns(), self._loss, settings, subsample)
         return ForestResults(run_on_workers(bagging.grow, numbers, n_jobs, progress, "Growing"), bagging)
 

@@ -8,20 +8,20 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.schema import Schema
-from partdsa_py._ensembles.forest_members import Bagging
+from partdsa_py._ensembles.bagging import Bagging
 from partdsa_py._ensembles.members import Member, members_from_list, members_to_list
 from partdsa_py._ensembles.out_of_bag import OutOfBag
 from partdsa_py._ensembles.results import EnsembleResults, require_rows
 from partdsa_py._ensembles.time_grid import TimeGrid
-from partdsa_py._ensembles.unseen import Shuffles
 from partdsa_py._estimates.prediction import read_times
 from partdsa_py._estimates.saved import read_numbers, require, to_json
 from partdsa_py._estimates.uncensored import ClassEstimates
 from partdsa_py._fitting.description import data_facts
 from partdsa_py._fitting.fit import Description
-from partdsa_py._report.tables import Table, number
+from partdsa_py._report.tables import SCORE_TITLES, scores_table
 from partdsa_py._saving.envelope import sealed, unsealed
 from partdsa_py._saving.fits import description_from_dict, description_to_dict
+from partdsa_py._trust.scoring import skill_name
 from partdsa_py._warn import warn
 
 if TYPE_CHECKING:
@@ -29,9 +29,9 @@ if TYPE_CHECKING:
     from partdsa_py._trust.importance import Importance
 
 _SCORES = {
-    "survival": {"concordance": "Concordance", "brier_skill": "Brier skill"},
-    "numeric": {"r_squared": "R²", "rmse": "Root mean squared error", "mae": "Mean absolute error"},
-    "class": {"accuracy": "Accuracy", "brier_skill": "Brier skill"},
+    "survival": ("concordance", "brier_skill"),
+    "numeric": ("r_squared", "rmse", "mae"),
+    "class": ("accuracy", "brier_skill"),
 }
 
 
@@ -80,11 +80,7 @@ class ForestResults(EnsembleResults):
         Summary
             Prints as text, and has ``as_html``, ``as_latex`` and ``as_csv``.
         """
-        titles = _SCORES[self._schema.coding.kind]
-        rows = [
-            (titles[name], number(score, 3)) for name, score in self._scores.items() if not np.isnan(score)
-        ]
-        scores = Table("Out of bag", ("Score", "Value"), rows, "lr")
+        scores = scores_table("Out of bag", {"Value": self._scores})
         return self._summarise("partDSA forest", self._description, scores, "Members")
 
     def importance(
@@ -106,12 +102,13 @@ class ForestResults(EnsembleResults):
         Importance
             Its ``table`` and ``plot`` show the Brier skill, or for numbers the R², that is lost.
         """
-        shuffles = Shuffles.checked(n_repeats, seed, n_jobs, progress)
         if not self._out_of_bag.weights.any():
             raise ValueError("importance needs rows out of bag, but every member drew all. Lower subsample.")
-        score = "R²" if self._schema.coding.kind == "numeric" else "Brier skill"
+        score = SCORE_TITLES[skill_name(self._out_of_bag.outcome)]
         text = f"The out-of-bag {score} that is lost when a covariate is shuffled."
-        return self._out_of_bag.importance(f"Out-of-bag {score} lost by shuffling", text, shuffles)
+        return self._out_of_bag.importance(
+            f"Out-of-bag {score} lost by shuffling", text, n_repeats, seed, n_jobs, progress
+        )
 
     def predict(self, data: Any) -> pd.Series:
         """Predict each row by the average of its groups.

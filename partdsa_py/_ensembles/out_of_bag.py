@@ -6,10 +6,11 @@ import numpy as np
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome
-from partdsa_py._ensembles.forest_members import Bagging
+from partdsa_py._ensembles.bagging import Bagging
 from partdsa_py._ensembles.members import Member
 from partdsa_py._ensembles.unseen import Unseen
 from partdsa_py._estimates.scores import BrierScore, class_scores, concordance, numeric_scores
+from partdsa_py._trust.scoring import skill_name
 
 
 class OutOfBag(Unseen):
@@ -17,6 +18,7 @@ class OutOfBag(Unseen):
 
     def __init__(self, bagging: Bagging, members: Sequence[Member]) -> None:
         super().__init__(bagging.dataset, members, [*map(bagging.out_of_bag, range(len(members)))])
+        self.outcome = bagging.dataset.outcome
         self._grid = bagging.grid
         self._counts = np.sum(self._unseen, axis=0)
         self.weights = bagging.dataset.case_weights * (self._counts > 0)
@@ -26,12 +28,10 @@ class OutOfBag(Unseen):
         return self._score(self._total)
 
     def _skill(self, total: Floats) -> float:
-        return self._score(total)[
-            "r_squared" if self._dataset.schema.coding.kind == "numeric" else "brier_skill"
-        ]
+        return self._score(total)[skill_name(self.outcome)]
 
     def _score(self, total: Floats) -> dict[str, float]:
-        outcome, case_weights = self._dataset.outcome, self._dataset.case_weights
+        outcome, case_weights = self.outcome, self._dataset.case_weights
         predicted = total / self._counts.clip(min=1)[:, None]
         if isinstance(outcome, NumericOutcome):
             mean = np.average(outcome.values, weights=case_weights)

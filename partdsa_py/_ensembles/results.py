@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _VARIABLES_SHOWN = 15
+_USE_IS_NOT_IMPORTANCE = "A variable with many values is used often even if it is noise: see importance()."
 
 
 class EnsembleResults(ABC):
@@ -51,13 +52,11 @@ class EnsembleResults(ABC):
 
         counts = sorted(variables_used(self._members).items(), key=lambda pair: (-pair[1], pair[0]))
         rows = [(self._schema.variables[variable].name, f"{count:,}") for variable, count in counts]
-        heading = "Variables in use" + f" ({_VARIABLES_SHOWN} of {len(rows):,})" * (
-            len(rows) > _VARIABLES_SHOWN
-        )
+        heading = "Variables in use"
+        if len(rows) > _VARIABLES_SHOWN:
+            heading += f" ({_VARIABLES_SHOWN} of {len(rows):,})"
         use = Table(heading, ("Variable", members), rows[:_VARIABLES_SHOWN], "lr")
-        notes = ["A variable with many values is used often even if it is noise: see importance()."] * bool(
-            rows
-        )
+        notes = [_USE_IS_NOT_IMPORTANCE] if rows else []
         tables = [Table("", (), description.facts, "lp"), errors, use]
         return Summary(title, tables, [*description.notes, *notes])
 

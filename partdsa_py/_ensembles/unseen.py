@@ -3,34 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from partdsa_py._arrays import Flags, Floats
-from partdsa_py._checks import check_jobs, check_seed, check_switch, check_whole
+from partdsa_py._checks import check_seed, check_whole
 from partdsa_py._data.dataset import Dataset
+from partdsa_py._draws import draw_donors, generator
 from partdsa_py._ensembles.members import Columns, Member
 from partdsa_py._search.partition import variables_in
 from partdsa_py._workers import run_on_workers
 
 if TYPE_CHECKING:
     from partdsa_py._trust.importance import Importance
-
-
-class Shuffles(NamedTuple):
-    """The keywords of ``importance``."""
-
-    n_repeats: int
-    seed: int
-    n_jobs: int | None
-    progress: bool | None
-
-    @classmethod
-    def checked(cls, n_repeats: Any, seed: Any, n_jobs: Any, progress: Any) -> "Shuffles":
-        """Check what the user gave."""
-        n_repeats = check_whole("n_repeats", n_repeats, 1)
-        return cls(n_repeats, check_seed(seed), check_jobs(n_jobs), check_switch("progress", progress))
 
 
 class Unseen(ABC):
@@ -45,7 +31,9 @@ class Unseen(ABC):
     def _skill(self, total: Floats) -> float:
         """Score the members' summed values, as 0 for one group and 1 for perfect predictions."""
 
-    def importance(self, measure: str, text: str, shuffles: Shuffles) -> "Importance":
+    def importance(
+        self, measure: str, text: str, n_repeats: int, seed: int, n_jobs: int | None, progress: bool | None
+    ) -> "Importance":
         """Find the skill that each covariate's shuffling loses. `measure` names it, and `text` explains."""
         from partdsa_py._trust.importance import Importance
 
@@ -53,13 +41,13 @@ class Unseen(ABC):
         for position, member in enumerate(self._members):
             for variable in variables_in(member.partition):
                 users.setdefault(variable, []).append(position)
-        work = partial(self._shuffled_skills, shuffles)
+        work = partial(self._shuffled_skills, check_whole("n_repeats", n_repeats, 1), check_seed(seed))
         skill, variables = self._skill(self._total), self._dataset.schema.variables
-        losses = np.zeros((shuffles.n_repeats, len(variables)))
-        found = run_on_workers(work, users.items(), shuffles.n_jobs, shuffles.progress, "Importance")
+        losses = np.zeros((n_repeats, len(variables)))
+        found = run_on_workers(work, users.items(), n_jobs, progress, "Importance")
         for variable, skills in zip(users, found, strict=True):
             losses[:, variable] = skill - skills
-        text += f" The sd is between the {shuffles.n_repeats:,} shuffles: it is not a sampling error."
+        text += f" The SD is between the {n_repeats:,} shuffles: it is not a sampling error."
         return Importance([variable.name for variable in variables], losses, measure, text)
 
     @cached_property
@@ -75,15 +63,13 @@ class Unseen(ABC):
             )
         return total
 
-    def _shuffled_skills(self, shuffles: Shuffles, use: tuple[int, list[int]]) -> Floats:
-        from partdsa_py._trust.shuffling import draw_donors
-
+    def _shuffled_skills(self, n_repeats: int, seed: int, use: tuple[int, list[int]]) -> Floats:
         variable, users = use
         columns = dict(enumerate(self._dataset.columns))
         others = self._total - self._add_up(users, columns)
-        rng = np.random.default_rng([variable, shuffles.seed])
+        rng = generator(seed, variable)
         skills = []
-        for _ in range(shuffles.n_repeats):
+        for _ in range(n_repeats):
             columns[variable] = self._dataset.columns[variable, draw_donors(self._dataset.case_weights, rng)]
             skills.append(self._skill(others + self._add_up(users, columns)))
         return np.array(skills)

@@ -5,13 +5,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import pandas as pd
-
 from partdsa_py._estimates.groups import ClassEstimates, NumericEstimates, SurvivalEstimates
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.form import form_model
 from partdsa_py._report.svg import draw_svg
-from partdsa_py._report.tables import facts_table, frame_table, groups_table, notes_of, sizes_table
+from partdsa_py._report.tables import Table, facts_table, groups_table, notes_of, sizes_table
 from partdsa_py._report.templating import fill
 from partdsa_py._rules import rules_table
 
@@ -34,7 +32,7 @@ class Section(NamedTuple):
 
     title: str
     text: str = ""
-    table: pd.DataFrame | None = None
+    table: Table | None = None
     draw: Callable[["Axes"], object] | None = None
 
 
@@ -103,6 +101,6 @@ def _section(section: Section, name: str) -> dict[str, Any]:
     return {
         "title": section.title,
         "text": section.text,
-        "table": None if section.table is None else frame_table(section.table),
+        "table": section.table,
         "svg": None if section.draw is None else draw_svg(section.draw, _INCHES, name),
     }

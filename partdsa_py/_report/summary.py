@@ -8,11 +8,19 @@ from collections.abc import Sequence
 
 from partdsa_py._report.escaping import escape_latex, guard_formula
 from partdsa_py._report.findings import Findings
-from partdsa_py._report.tables import Table, facts_table, groups_table, notes_of, rules_in_words, sizes_table
+from partdsa_py._report.tables import (
+    GAP,
+    Table,
+    facts_table,
+    grid_lines,
+    groups_table,
+    notes_of,
+    rules_in_words,
+    sizes_table,
+)
 from partdsa_py._report.templating import fill
 
 _NARROWEST = 88
-_GAP = "  "
 _LATEX_PROSE = r"@{}p{0.3\linewidth}@{\quad}p{0.66\linewidth}@{}"
 
 
@@ -35,13 +43,13 @@ class Summary:
         str
             Aligned for a fixed-width font.
         """
-        grids = [line for table in self._tables if table.header for line in _grid_lines(table)]
+        grids = [line for table in self._tables if table.header for line in grid_lines(table)]
         width = max([_NARROWEST, *map(len, grids)])
         lines = [self._title.center(width).rstrip(), "=" * width]
         for table in self._tables:
             if table.title:
                 lines += ["", table.title, "-" * width]
-            lines += _grid_lines(table) if table.header else _prose_lines(table, width)
+            lines += grid_lines(table) if table.header else _prose_lines(table, width)
         lines.append("=" * width)
         for note in self._notes:
             lines += _wrapped(note, width)
@@ -102,17 +110,8 @@ def summarise(findings: Findings) -> Summary:
     return Summary(f"{findings.method} risk groups", tables, notes_of(findings))
 
 
-def _grid_lines(table: Table) -> list[str]:
-    rows = [[" ".join(cell.splitlines()) for cell in row] for row in (table.header, *table.rows)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    styles = [
-        f"{'>' if side == 'r' else '<'}{width}" for side, width in zip(table.alignment, widths, strict=True)
-    ]
-    return [_GAP.join(map(format, row, styles)).rstrip() for row in rows]
-
-
 def _prose_lines(table: Table, width: int) -> list[str]:
-    indent = max(len(name) for name, _ in table.rows) + len(":" + _GAP)
+    indent = max(len(name) for name, _ in table.rows) + len(":" + GAP)
     lines = []
     for name, text in table.rows:
         first, *rest = _wrapped(text, max(width - indent, 40))

@@ -1,9 +1,8 @@
 """The tables of a report, with every number already in words."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
-from math import floor, inf, isfinite, isnan, log10
-from numbers import Real
+from collections.abc import Iterable, Mapping, Sequence
+from math import floor, inf, isfinite, isnan, log10, nan
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -12,7 +11,20 @@ from partdsa_py._report.findings import Findings
 from partdsa_py._rules import rule_texts
 
 NOT_REACHED = "NR"
+GAP = "  "
+RISK_TITLES = {"train_risk": "Training risk", "cv_risk": "CV risk", "cv_se": "CV SE"}
+SCORE_TITLES = {
+    "concordance": "concordance",
+    "accuracy": "accuracy",
+    "brier_skill": "Brier skill",
+    "r_squared": "R²",
+    "rmse": "root mean squared error",
+    "mae": "mean absolute error",
+    "logrank_p": "log-rank p",
+}
+
 _SHARE = "share_"
+_LEAST_P = 0.0001
 
 
 class Table(NamedTuple):
@@ -61,10 +73,11 @@ def sizes_table(findings: Findings) -> Table:
     """Tabulate the risk of each size, and mark the choice."""
     sizes = findings.cv_table
     columns = {"Groups": [*map(str, sizes.index)], "Clauses": [*map(number, sizes["clauses"])]}
-    risks = {"Training risk": "train_risk", "CV risk": "cv_risk", "CV SE": "cv_se"}
-    style = _common_style(sizes["train_risk"])
+    style = common_style(sizes["train_risk"])
     columns |= {
-        title: _in_style(sizes[name], style) for title, name in risks.items() if sizes[name].notna().any()
+        title: in_style(sizes[name], style)
+        for name, title in RISK_TITLES.items()
+        if sizes[name].notna().any()
     }
     marks = {len(findings.partition): "shown", findings.chosen_size: "chosen"}
     columns[""] = [marks.get(size, "") for size in sizes.index]
@@ -78,7 +91,7 @@ def groups_table(findings: Findings) -> Table:
     columns = [("Group", [*map(str, groups.index)], "r")]
     for name, values in groups.items():
         if name.startswith(_SHARE):
-            columns.append((f"Share {name.removeprefix(_SHARE)}", _in_style(values, ".3f"), "r"))
+            columns.append((f"Share {name.removeprefix(_SHARE)}", in_style(values, ".3f"), "r"))
         elif not name.endswith(("_lower", "_upper")) and (name != "hazard_ratio" or len(groups) > 1):
             heading = name if name == "n" else name.replace("_", " ").capitalize()
             columns.append((heading, _estimates(name, values), _alignment(values)))
@@ -94,13 +107,26 @@ def rules_in_words(findings: Findings) -> Table:
     return Table("Rules", (), [*zip(group_names(findings), rules, strict=True)], "lp")
 
 
-def frame_table(frame: pd.DataFrame) -> Table:
-    """Tabulate any DataFrame, with its index as the first columns."""
-    index = frame.index.to_frame(index=False)
-    columns = [column for part in (index, frame) for _, column in part.items()]
-    header = ["" if name is None else str(name) for name in (*frame.index.names, *frame.columns)]
-    rows = [*zip(*(map(_cell, column) for column in columns), strict=True)]
-    return Table("", header, rows, "".join(map(_alignment, columns)))
+def scores_table(title: str, columns: Mapping[str, Mapping[str, float]]) -> Table:
+    """Tabulate the same scores from one source or more. A score that no source has is left out."""
+    names = [
+        name for name in SCORE_TITLES if not all(isnan(scores.get(name, nan)) for scores in columns.values())
+    ]
+    rows = [
+        (_capitalised(SCORE_TITLES[name]), *(_score(name, scores[name]) for scores in columns.values()))
+        for name in names
+    ]
+    return Table(title, ("Score", *columns), rows, "l" + "r" * len(columns))
+
+
+def grid_lines(table: Table) -> list[str]:
+    """Align a table with a header for a fixed-width font."""
+    rows = [[" ".join(cell.splitlines()) for cell in row] for row in (table.header, *table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    styles = [
+        f"{'>' if side == 'r' else '<'}{width}" for side, width in zip(table.alignment, widths, strict=True)
+    ]
+    return [GAP.join(map(format, row, styles)).rstrip() for row in rows]
 
 
 def notes_of(findings: Findings) -> list[str]:
@@ -124,20 +150,29 @@ def _intervals(name: str, groups: pd.DataFrame) -> list[str]:
     return ["reference", *intervals[1:]] if name == "hazard_ratio" else intervals
 
 
-def _common_style(values: Iterable[float]) -> str:
-    """Choose one format for many numbers, with four significant digits for the largest."""
+def common_style(values: Iterable[float], digits: int = 4) -> str:
+    """Choose one format for many numbers, with this many significant digits for the largest."""
     largest = max((abs(value) for value in values if isfinite(value)), default=0.0) or 1.0
-    return f".{max(0, 3 - floor(log10(largest)))}f" if 1e-5 < largest < 1e9 else ".3e"
+    return f".{max(0, digits - 1 - floor(log10(largest)))}f" if 1e-5 < largest < 1e9 else f".{digits - 1}e"
 
 
-def _in_style(values: Iterable[float], style: str) -> list[str]:
+def in_style(values: Iterable[float], style: str) -> list[str]:
+    """Format numbers alike, and leave a gap for NaN."""
     return ["" if isnan(value) else format(value, style) for value in values]
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return number(float(value))
-    return "" if value is None or value is pd.NA else str(value)
+def _score(name: str, value: float) -> str:
+    if name == "logrank_p" and value < _LEAST_P:
+        return f"< {_LEAST_P}"
+    return number(value, 3) if name in ("logrank_p", "rmse", "mae") else in_style([value], ".3f")[0]
+
+
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _cell(value: str | float) -> str:
+    return value if isinstance(value, str) else number(float(value))
 
 
 def _alignment(column: pd.Series) -> str:

@@ -90,12 +90,13 @@ class Reports(OneSize):
         title : str, optional
             The report's heading.
         include : list, optional
-            What `cross_validate`, `stability`, `importance` or `evaluate` returned, to add to the report.
+            What `cross_validate`, `stability`, `importance` or `evaluate` returned for these results, to add
+            to the report.
         """
         from partdsa_py._report.html import render_html
         from partdsa_py._trust.display import sections_of
 
-        sections = sections_of(include)
+        sections = sections_of(include, self._grouping.partition)
         by_size = [self._findings_of(len(partition)) for partition in self._fit.sizes.partitions]
         title = title or f"{self._fit.method} risk groups"
         write_atomically(path, render_html(by_size, self._size, title, sections))

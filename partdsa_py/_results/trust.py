@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from partdsa_py._checks import check_jobs, check_seed, check_switch, check_whole
+from partdsa_py._checks import check_seed, check_whole
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._results.base import OneSize
 
@@ -83,7 +83,7 @@ class Trust(OneSize):
         from partdsa_py._trust.cross_validation import cross_validate
 
         origin, n = self._origin_for("cross_validate"), check_whole("n_permutations", n_permutations, 0)
-        return cross_validate(origin, self._findings, cv, n, *_checked(seed, n_jobs, progress))
+        return cross_validate(origin, self._findings, cv, n, check_seed(seed), n_jobs, progress)
 
     def stability(
         self,
@@ -115,7 +115,7 @@ class Trust(OneSize):
         from partdsa_py._trust.resampling import resample
 
         origin, n = self._origin_for("stability"), check_whole("n_resamples", n_resamples, 1)
-        return resample(origin, self._grouping.partition, n, *_checked(seed, n_jobs, progress))
+        return resample(origin, self._grouping.partition, n, check_seed(seed), n_jobs, progress)
 
     def importance(
         self,
@@ -150,8 +150,4 @@ class Trust(OneSize):
         from partdsa_py._trust.shuffling import held_out_importance
 
         origin, n = self._origin_for("importance"), check_whole("n_repeats", n_repeats, 1)
-        return held_out_importance(origin, cv, n, *_checked(seed, n_jobs, progress))
-
-
-def _checked(seed: Any, n_jobs: Any, progress: Any) -> tuple[int, int | None, bool | None]:
-    return check_seed(seed), check_jobs(n_jobs), check_switch("progress", progress)
+        return held_out_importance(origin, cv, n, check_seed(seed), n_jobs, progress)

@@ -30,6 +30,8 @@ class CART(Model):
         its L&C_NLL, LeBlanc and Crowley's tree: rpart's ``method="exp"``.
     weights, censoring, horizon, scale
         As for `PartDSA`. "deviance" takes no `censoring` or `scale`.
+    times, time_weights, aggregate
+        These belong to the Brier loss, and are refused.
 
     Examples
     --------

@@ -11,11 +11,12 @@ from partdsa_py._estimates.scores import group_scores
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.html import Section
+from partdsa_py._report.tables import SCORE_TITLES, groups_table, scores_table
 from partdsa_py._trust.evaluation import ScoredGroups
 from partdsa_py._trust.held_out import HeldOut, hold_out, outer_folds
-from partdsa_py._trust.permutation import permutation_p, statistic_name
+from partdsa_py._trust.permutation import permutation_p
 from partdsa_py._trust.ranks import Ranking
-from partdsa_py._trust.scoring import SCORE_TITLES
+from partdsa_py._trust.scoring import statistic_name
 
 
 class CrossValidation(ScoredGroups):
@@ -23,13 +24,6 @@ class CrossValidation(ScoredGroups):
 
     `groups` and `plot` pool the held-out rows of all folds by their risk rank. The scores are the held-out
     ones.
-
-    Attributes
-    ----------
-    permutation_p : float
-        The p-value for "these covariates separate nobody"; NaN without permutations.
-    sizes : list of int
-        The number of groups that the fit without each fold chose.
     """
 
     def __init__(
@@ -42,10 +36,20 @@ class CrossValidation(ScoredGroups):
         notes: Sequence[str],
     ) -> None:
         super().__init__(findings, estimates, held_out.scores())
-        self.permutation_p = p_value
-        self.sizes = held_out.sizes
+        self._p_value = p_value
+        self._sizes = held_out.sizes
         self._apparent = apparent
         self._notes = notes
+
+    @property
+    def permutation_p(self) -> float:
+        """The p-value for "these covariates separate nobody"; NaN without permutations."""
+        return self._p_value
+
+    @property
+    def sizes(self) -> list[int]:
+        """The number of groups that the fit without each fold chose."""
+        return list(self._sizes)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -65,9 +69,10 @@ class CrossValidation(ScoredGroups):
         )
         if 1 in self.sizes and len(self._findings.partition) > 1:
             ranks += " A fit with one group ranks nobody, so the rows of its fold are not shown."
+        scores = scores_table("", {"Apparent": self._apparent, "Held out": self._scores})
         return [
-            Section("Held-out scores", " ".join([text, *self._notes]), self.table),
-            Section("Held-out rows by risk rank", ranks, self._groups_in_words(), self.plot),
+            Section("Held-out scores", " ".join([text, *self._notes]), scores),
+            Section("Held-out rows by risk rank", ranks, groups_table(self._findings), self.plot),
         ]
 
 
@@ -89,10 +94,11 @@ def cross_validate(
     if n_permutations:
         p_value, notes = permutation_p(origin, folds, held_out, n_permutations, seed, n_jobs, progress)
     if not np.isnan(p_value):
-        floor = ", the least that they can give" * (p_value * (n_permutations + 1) < 1.5)
+        floor = ", the least that so many can give" * (p_value * (n_permutations + 1) < 1.5)
         test = (
-            f"That the covariates separate nobody has p = {p_value:.3g}, by the held-out "
-            f"{SCORE_TITLES[statistic_name(dataset.outcome)]} in {n_permutations:,} permutations{floor}."
+            "The test that the covariates separate nobody, by the held-out "
+            f"{SCORE_TITLES[statistic_name(dataset.outcome)]} in {n_permutations:,} permutations, gives "
+            f"p = {p_value:.3g}{floor}."
         )
         notes = [test, *notes]
     reported = Ranking.of(findings.partition, dataset)

@@ -1,4 +1,4 @@
-"""Showing a result both at the prompt and in the report."""
+"""Showing a result at the prompt, in a notebook and in the report."""
 
 import textwrap
 from abc import ABC, abstractmethod
@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 
 from partdsa_py._report.html import Section
-from partdsa_py._report.tables import number
+from partdsa_py._report.tables import grid_lines
+from partdsa_py._report.templating import fill
+from partdsa_py._search.partition import Partition
 
 MOST_VARIABLES = 20
 
@@ -17,19 +19,27 @@ _WIDTH = 88
 class Displayed(ABC):
     """A result that prints as the text and tables of its sections of the report."""
 
+    _partition: Partition | None = None
+    """The groups that it speaks of, if it speaks of any."""
+
     @abstractmethod
     def _sections(self) -> list[Section]:
         """Describe the result, without any patient's covariates."""
 
     def __repr__(self) -> str:
-        sections = self._sections()
-        return "\n\n".join(
-            _as_text(title, text, table) for title, text, table, _ in sections if table is not None
-        )
+        lines: list[str] = []
+        for title, text, table, _ in self._sections():
+            if table is not None:
+                paragraph = [*textwrap.wrap(text, _WIDTH, break_on_hyphens=False), ""] if text else []
+                lines += ["", title, "-" * _WIDTH, *paragraph, *grid_lines(table)]
+        return "\n".join(lines[1:])
+
+    def _repr_html_(self) -> str:
+        return fill("sections.html", sections=[part for part in self._sections() if part.table is not None])
 
 
-def sections_of(include: Any) -> list[Section]:
-    """Check what the user adds to a report: one result, or a list of them."""
+def sections_of(include: Any, partition: Partition) -> list[Section]:
+    """Check what the user adds to the report of `partition`: one result, or a list of them."""
     parts = include if isinstance(include, list | tuple) else [include]
     for part in parts:
         if not isinstance(part, Displayed):
@@ -37,14 +47,12 @@ def sections_of(include: Any) -> list[Section]:
                 "include must list what cross_validate(), stability(), importance() or evaluate() returned, "
                 f"not a {type(part).__name__}."
             )
+        if part._partition not in (None, partition):
+            raise ValueError(
+                f"The {type(part).__name__} in include is of other groups than the report would show. "
+                "Make it from the same results, at the same size."
+            )
     return [section for part in parts for section in part._sections()]
-
-
-def _as_text(title: str, text: str, table: pd.DataFrame) -> str:
-    rows = table.reset_index(allow_duplicates=True).to_string(index=False, float_format=number, na_rep="")
-    return "\n".join(
-        [title, "-" * _WIDTH, *textwrap.wrap(text, _WIDTH, break_on_hyphens=False), *[""] * bool(text), rows]
-    )
 
 
 def only_the_first(variables: pd.DataFrame) -> str:

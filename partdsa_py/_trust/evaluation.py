@@ -11,7 +11,7 @@ from partdsa_py._estimates.groups import Estimates, SurvivalEstimates, estimate_
 from partdsa_py._estimates.scores import group_scores
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.html import Section
-from partdsa_py._report.tables import groups_table
+from partdsa_py._report.tables import groups_table, scores_table
 from partdsa_py._trust.display import Displayed
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ class ScoredGroups(Displayed):
 
     def __init__(self, findings: Findings, estimates: Estimates, scores: dict[str, float]) -> None:
         self._findings = replace(findings, estimates=estimates)
+        self._partition = findings.partition
         self._scores = scores
 
     def _score(self, name: str) -> float:
@@ -71,11 +72,6 @@ class ScoredGroups(Displayed):
 
         return plot_survival(self._findings, ax)
 
-    def _groups_in_words(self) -> pd.DataFrame:
-        """Give the groups as the summary prints them."""
-        table = groups_table(self._findings)
-        return pd.DataFrame(list(table.rows), columns=list(table.header)).set_index(table.header[0])
-
 
 class Evaluation(ScoredGroups):
     """How the groups fare on independent data. `Results.evaluate` makes this.
@@ -98,8 +94,8 @@ class Evaluation(ScoredGroups):
             "The groups were found on other data. The intervals and tests are valid if no patient is in both."
         )
         return [
-            Section("Scores on independent data", text, self.table),
-            Section("Groups on independent data", "", self._groups_in_words(), self.plot),
+            Section("Scores on independent data", text, scores_table("", {"Value": self._scores})),
+            Section("Groups on independent data", "", groups_table(self._findings), self.plot),
         ]
 
 

@@ -19,11 +19,11 @@ from partdsa_py._trust.refitting import Failure, refit, report_failures
 from partdsa_py._workers import run_on_workers
 
 
-def outer_folds(cv: Any, dataset: Dataset, rng: np.random.Generator) -> Integers:
+def outer_folds(cv: Any, dataset: Dataset, rng: np.random.Generator, name: str = "cv") -> Integers:
     """Check the user's number of folds or fold labels, and label each row with its fold, from 0."""
-    folds = None if cv is None or np.array_equal(cv, 1) else make_folds(read_folds(cv, dataset), dataset, rng)
+    folds = make_folds(None if np.array_equal(cv, 1) else read_folds(cv, dataset, name), dataset, rng)
     if folds is None:
-        raise ValueError(f"cv must be at least 2 folds, or a fold label for each row, not {cv!r}.")
+        raise ValueError(f"{name} must be at least 2 folds, or a fold label for each row, not {cv!r}.")
     return folds
 
 

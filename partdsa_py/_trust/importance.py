@@ -1,13 +1,13 @@
 """The importance of each covariate, however it was measured."""
 
 from collections.abc import Sequence
-from math import floor, log10
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from partdsa_py._arrays import Floats
 from partdsa_py._report.html import Section
+from partdsa_py._report.tables import Table, common_style, in_style
 from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first
 
 if TYPE_CHECKING:
@@ -51,7 +51,13 @@ class Importance(Displayed):
 
     def _sections(self) -> list[Section]:
         text = self._text + only_the_first(self._table)
-        largest = self._table["importance"].abs().max()
-        decimals = 2 - floor(log10(largest)) if largest > 0 else 0
-        shown = self._table.head(MOST_VARIABLES).round(decimals)
-        return [Section("Importance", text, shown, self.plot)]
+        shown = self._table.head(MOST_VARIABLES)
+        style = common_style(shown["importance"], digits=3)
+        rows = zip(
+            shown.index, in_style(shown["importance"], style), in_style(shown["sd"], style), strict=True
+        )
+        return [
+            Section(
+                "Importance", text, Table("", ("Covariate", "Importance", "SD"), [*rows], "lrr"), self.plot
+            )
+        ]

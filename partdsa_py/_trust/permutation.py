@@ -6,20 +6,14 @@ from functools import partial
 import numpy as np
 
 from partdsa_py._arrays import Integers
-from partdsa_py._data.outcomes import ClassOutcome, Outcome, SurvivalOutcome
+from partdsa_py._draws import generator, outcome_of
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._trust.held_out import HeldOut, fit_without
-from partdsa_py._trust.refitting import generator
-from partdsa_py._trust.scoring import skill_name
+from partdsa_py._trust.scoring import statistic_name
 from partdsa_py._warn import warn
 from partdsa_py._workers import run_on_workers
 
 _TIE = 1e-10
-
-
-def statistic_name(outcome: Outcome) -> str:
-    """Name the held-out score that the test compares."""
-    return "concordance" if isinstance(outcome, SurvivalOutcome) else skill_name(outcome)
 
 
 def permutation_p(
@@ -76,16 +70,8 @@ def permuted(origin: Origin, folds: Integers, rng: np.random.Generator) -> Origi
     design = dataset.censoring_design
     dataset = replace(
         dataset,
-        outcome=_take(dataset.outcome, source),
+        outcome=outcome_of(source, dataset.outcome),
         case_weights=dataset.case_weights[source],
         censoring_design=None if design is None else replace(design, matrix=design.matrix[source]),
     )
     return replace(origin, dataset=dataset)
-
-
-def _take(outcome: Outcome, rows: Integers) -> Outcome:
-    if isinstance(outcome, SurvivalOutcome):
-        return SurvivalOutcome(outcome.time[rows], outcome.event[rows])
-    if isinstance(outcome, ClassOutcome):
-        return replace(outcome, codes=outcome.codes[rows])
-    return replace(outcome, values=outcome.values[rows])

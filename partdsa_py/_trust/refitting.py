@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from partdsa_py._arrays import Floats
 from partdsa_py._fitting.fit import Grouping
 from partdsa_py._fitting.procedure import Origin
@@ -17,11 +15,6 @@ class Failure(NamedTuple):
     """Why some rows could not be fitted."""
 
     message: str
-
-
-def generator(seed: int, run: int) -> np.random.Generator:
-    """Give each run its own random numbers, so that no result depends on which worker took it."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(run,)))
 
 
 def refit(origin: Origin, case_weights: Floats, seed: int | None = None) -> Grouping | Failure:

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._data.variable import Variable
+from partdsa_py._draws import draw_resample, generator
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._rules import simplify
+from partdsa_py._rules.wording import admitted_levels
 from partdsa_py._search.partition import Condition, Partition
 from partdsa_py._trust.ranks import Ranking
-from partdsa_py._trust.refitting import Failure, generator, refit, report_failures
+from partdsa_py._trust.refitting import Failure, refit, report_failures
 from partdsa_py._trust.stability import Cuts, Resampled, Stability
 from partdsa_py._workers import run_on_workers
 
@@ -51,16 +53,13 @@ def resample(
         patients[weights > 0],
         weights[weights > 0],
     )
-    return Stability(variables, len(partition), cuts_in(partition, variables), resampled, notes)
+    return Stability(variables, partition, cuts_in(partition, variables), resampled, notes)
 
 
 def _fit_resample(origin: Origin, reported: Ranking, seed: int, run: int) -> _Resample | Failure:
     """Draw rows with replacement. A row drawn twice gets twice the weight, and so stays in one fold."""
     dataset, rng = origin.dataset, generator(seed, run)
-    present = dataset.case_weights.nonzero()[0]
-    draws = np.bincount(
-        present[rng.integers(len(present), size=len(present))], minlength=len(reported.groups)
-    )
+    draws = draw_resample(dataset.case_weights, None, rng)
     grouping = refit(origin, dataset.case_weights * draws, int(rng.integers(2**63)))
     if isinstance(grouping, Failure):
         return grouping
@@ -86,12 +85,11 @@ def _cuts(condition: Condition, variable: Variable) -> list[float] | list[str]:
     if variable.kind == "numeric":
         return [bound for bound in (condition.low, condition.high) if isfinite(bound)]
     levels = variable.levels
+    codes = admitted_levels(condition, variable)
+    admitted = [code in codes for code in range(len(levels))]
     if condition.levels is None:
-        admitted = [condition.low < code <= condition.high for code in range(len(levels))]
         steps = [code for code in range(1, len(levels)) if admitted[code] != admitted[code - 1]]
         return [f"{levels[code - 1]} | {levels[code]}" for code in steps]
-    sides = [0 in condition.levels, 0 not in condition.levels]
-    names = [
-        [name for code, name in enumerate(levels) if (code in condition.levels) == side] for side in sides
-    ]
-    return [" | ".join(map(", ".join, names))] if all(names) else []
+    with_first = [name for name, side in zip(levels, admitted, strict=True) if side == admitted[0]]
+    others = [name for name in levels if name not in with_first]
+    return [f"{', '.join(with_first)} | {', '.join(others)}"] if others else []

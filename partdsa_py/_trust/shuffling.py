@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
+from partdsa_py._draws import draw_donors, generator
 from partdsa_py._fitting.fit import Grouping
 from partdsa_py._fitting.procedure import Origin
+from partdsa_py._report.tables import SCORE_TITLES
 from partdsa_py._trust.held_out import HeldOut, fit_without, outer_folds
 from partdsa_py._trust.importance import Importance
-from partdsa_py._trust.refitting import Failure, generator, report_failures
-from partdsa_py._trust.scoring import SCORE_TITLES, skill_name
+from partdsa_py._trust.refitting import Failure, report_failures
+from partdsa_py._trust.scoring import skill_name
 from partdsa_py._workers import run_on_workers
 
 _SHUFFLES = 5
@@ -36,7 +38,7 @@ def held_out_importance(
     score = SCORE_TITLES[skill_name(dataset.outcome)]
     text = (
         f"The held-out {score} that is lost when a covariate is shuffled among the held-out rows, over "
-        f"{n_repeats:,} × {n_folds:,} outer folds. The sd is between the repeats: it is not a sampling error."
+        f"{n_repeats:,} × {n_folds:,} outer folds. The SD is between the repeats: it is not a sampling error."
     )
     names = [variable.name for variable in dataset.schema.variables]
     return Importance(
@@ -64,9 +66,3 @@ def _skill_lost(held_out: HeldOut, rng: np.random.Generator) -> Floats:
                     groups[rows] = held_out.route(fit, columns | {variable: columns[variable][donors]})
             losses[variable] += (skill - held_out.prediction_scores(groups)[name]) / _SHUFFLES
     return losses
-
-
-def draw_donors(weights: Floats, rng: np.random.Generator) -> Integers:
-    """Shuffle the rows, so that each lends its value as often as its case weight says."""
-    marks = (rng.permutation(len(weights)) + rng.random()) / len(weights)
-    return (weights.cumsum()[:-1] / weights.sum()).searchsorted(marks, side="right")

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats
-from partdsa_py._data.messages import nearest
 from partdsa_py._data.variable import Variable
 from partdsa_py._estimates.tables import group_table
 from partdsa_py._report.html import Section
+from partdsa_py._report.names import position_of
+from partdsa_py._report.tables import Table, number
+from partdsa_py._search.partition import Partition
 from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first
 
 if TYPE_CHECKING:
@@ -37,22 +39,27 @@ class Stability(Displayed):
     """How the groups change over bootstrap resamples. `Results.stability` makes this.
 
     Every share is of the resamples that could be fitted.
-
-    Attributes
-    ----------
-    n_resamples : int
-        The number of those resamples.
     """
 
     def __init__(
-        self, variables: Sequence[Variable], size: int, cuts: Cuts, resampled: Resampled, notes: Sequence[str]
+        self,
+        variables: Sequence[Variable],
+        partition: Partition,
+        cuts: Cuts,
+        resampled: Resampled,
+        notes: Sequence[str],
     ) -> None:
-        self.n_resamples = len(resampled.cuts)
         self._variables = variables
-        self._size = size
+        self._partition = partition
+        self._size = len(partition)
         self._reported_cuts = cuts
         self._resampled = resampled
         self._notes = notes
+
+    @property
+    def n_resamples(self) -> int:
+        """The number of resamples that could be fitted."""
+        return len(self._resampled.cuts)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -115,18 +122,12 @@ class Stability(Displayed):
             By cut, the share of resamples that make it. A category's cut is named by the levels on its two
             sides, as in "I | II".
         """
-        counts = sorted(Counter(self._all_cuts(self._position(variable))).items())
+        counts = sorted(Counter(self._all_cuts(position_of(variable, self._variables))).items())
         index = pd.Index([cut for cut, _ in counts], name="cut")
         return pd.Series([count / self.n_resamples for _, count in counts], index, float, "share")
 
     def _all_cuts(self, position: int) -> list[Any]:
         return [cut for cuts in self._resampled.cuts for cut in cuts.get(position, ())]
-
-    def _position(self, name: str) -> int:
-        names = [variable.name for variable in self._variables]
-        if str(name) not in names:
-            raise ValueError(f"There is no covariate {name!r}. {nearest(str(name), names)}")
-        return names.index(str(name))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw how often each of the 20 commonest covariates is used.
@@ -176,7 +177,7 @@ class Stability(Displayed):
         """
         from partdsa_py._trust.plots import plot_cuts
 
-        position = self._position(variable)
+        position = position_of(variable, self._variables)
         reported = self._reported_cuts.get(position, set())
         return plot_cuts(self.cuts(variable), self._variables[position], reported, ax)
 
@@ -206,12 +207,42 @@ class Stability(Displayed):
         sizes = f"The share of resamples that chose each number of groups; {self._size} is reported."
         ranks = "The share of resamples in which a patient of each reported group has the same risk rank."
         common = table.index[table["reported"]][:_MOST_CUT_FIGURES]
+        by_size = [(str(size), _percent(share)) for size, share in self.sizes.items()]
+        by_group = [
+            (str(group), label, number(n), _percent(kept))
+            for group, label, n, kept in self.groups.itertuples()
+        ]
         return [
-            Section("Stability of the covariates", text, table.head(MOST_VARIABLES), self.plot),
-            Section("Stability of the size", sizes, self.sizes.to_frame(), self.plot_sizes),
-            Section("Stability of the risk ranks", ranks, self.groups, self.plot_ranks),
+            Section(
+                "Stability of the covariates", text, _uses_in_words(table.head(MOST_VARIABLES)), self.plot
+            ),
+            Section(
+                "Stability of the size",
+                sizes,
+                Table("", ("Groups", "Resamples"), by_size, "rr"),
+                self.plot_sizes,
+            ),
+            Section(
+                "Stability of the risk ranks",
+                ranks,
+                Table("", ("Group", "Label", "n", "Same rank"), by_group, "rlrr"),
+                self.plot_ranks,
+            ),
             *(
                 Section(f"Stability of the cuts on {name}", draw=partial(self.plot_cuts, name))
                 for name in common
             ),
         ]
+
+
+def _uses_in_words(table: pd.DataFrame) -> Table:
+    rows = []
+    for name, share, is_reported, low, middle, high in table.itertuples():
+        cuts = ("", "") if np.isnan(middle) else (number(middle), f"({number(low)}, {number(high)})")
+        rows.append((name, _percent(share), "yes" if is_reported else "", *cuts))
+    return Table("", ("Covariate", "Resamples", "Reported", "Median cut", "Quartiles"), rows, "lrlrl")
+
+
+def _percent(share: float) -> str:
+    """Round to whole percents, but keep 0% and 100% for none and all."""
+    return "< 1%" if 0 < share <= 0.005 else "> 99%" if 0.995 <= share < 1 else f"{share:.0%}"

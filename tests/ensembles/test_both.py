@@ -5,13 +5,13 @@ import json
 import pickle
 import re
 
-import joblib
 import numpy as np
 import pandas as pd
 import pytest
 
 from partdsa_py import PartDSABoost, PartDSAForest, load
 from partdsa_py._saving.envelope import sealed
+from tests.support.cluster import local_cluster
 from tests.support.mixed_trial import FORMULAS, trial
 
 KINDS = [(PartDSAForest, kind) for kind in FORMULAS] + [(PartDSABoost, "survival"), (PartDSABoost, "numeric")]
@@ -40,20 +40,10 @@ def test_the_seed_decides_and_the_threads_do_not(model, kind):
 
 
 def test_a_dask_cluster_gives_the_same():
-    distributed = pytest.importorskip("distributed")
     alone = [everything(model, "survival", n_jobs=1) for model in SMALL]
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "scheduler_kwargs": {"dashboard": False},
-    }
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
-        distributed.Client(cluster) as client,
-        joblib.parallel_config(backend="dask"),
-    ):
+    with local_cluster(n_workers=2, threads_per_worker=1) as count_tasks:
         assert [everything(model, "survival") for model in SMALL] == alone
-        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 20
+        assert count_tasks() >= 20
 
 
 @each_kind

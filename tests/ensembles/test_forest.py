@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from partdsa_py import PartDSA, PartDSAForest
-from partdsa_py._ensembles.bagging import draw_resample
+from partdsa_py._draws import draw_resample
 from tests.support.mixed_trial import FORMULAS, slow_concordance, trial
 
 LIMITS = {"max_groups": 4, "min_bucket": 8, "min_split": 16, "mpd": 0.05}
@@ -136,9 +136,10 @@ def test_noise_has_no_skill_out_of_bag(kind, skill):
 
 
 def test_each_cut_sees_only_some_variables():
+    """With no substitution able to win, each member is one cut: on age, whenever age is drawn."""
     model = PartDSAForest.from_formula("score ~ age + marker + noise", trial())
     used = [
-        model.fit(n_members=30, n_candidates=k, max_groups=2).importance().table["importance"] != 0
+        model.fit(n_members=30, n_candidates=k, max_groups=2, mpd=0.99).importance().table["importance"] != 0
         for k in (1, 3)
     ]
     assert [flags.sum() for flags in used] == [3, 1]

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from partdsa_py import PartDSA, Surv, load, load_gbsg2
-from partdsa_py._trees.model import CART
+from partdsa_py import CART, PartDSA, Surv, load, load_gbsg2
 from tests.support.programs import ask_browser, r_data_frame, run_r, typed_patients
 from tests.support.rule_reader import selected_by
 

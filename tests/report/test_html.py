@@ -2,12 +2,12 @@ import re
 from html.parser import HTMLParser
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from partdsa_py._data.variable import Variable
 from partdsa_py._report import html
 from partdsa_py._report.html import Section, render_html
+from partdsa_py._report.tables import Table
 from partdsa_py._search.partition import Condition
 from tests.support.findings import HIGH_1, HIGH_2, LOW_1, LOW_2, W, awkward_findings, findings_of
 from tests.support.partitions import AWKWARD_TEXTS
@@ -42,7 +42,7 @@ def by_size():
 
 @pytest.fixture(scope="module")
 def page(by_size):
-    table = pd.DataFrame({"share": [0.98765]}, index=pd.Index(["<W1>"], name="variable"))
+    table = Table("", ("Covariate", "Share"), [("<W1>", "0.9877")], "lr")
     section = Section("Stability", "How <often>", table, lambda ax: ax.set_title("Drawn by the section"))
     return render_html(by_size, 2, "A trial", [section, Section("Only words", "Nothing else.")])
 
@@ -100,7 +100,13 @@ def test_the_risk_group_table_has_a_row_per_clause(seen):
 
 def test_the_control_steps_through_the_sizes_and_stops_at_the_ends(seen):
     assert seen["steps"] == ["3 groups", "3 groups", "2 groups", "1 group", "1 group"]
-    assert seen["caution"] == [[], ["The fit chose 2 groups. This size is shown for comparison."]]
+    assert seen["caution"] == [
+        [],
+        [
+            "The fit chose 2 groups. This size is shown for comparison.",
+            "What follows was worked out for 2 groups, not for 3.",
+        ],
+    ]
 
 
 def test_the_form_follows_the_size(seen):
@@ -138,7 +144,7 @@ def test_sections_are_added(page):
     wanted = {
         "Stability",
         "How <often>",
-        "variable",
+        "Covariate",
         "<W1>",
         "0.9877",
         "Drawn by the section",

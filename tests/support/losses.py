@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from partdsa_py import Surv
 from partdsa_py._data.dataset import from_arrays
-from partdsa_py._data.surv import Surv
 from partdsa_py._losses.build import build_loss
 from partdsa_py._losses.options import LossOptions
 from tests.support.cohorts import Cohort

@@ -3,18 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from partdsa_py import PartDSA
+
 FORMULAS = {
     "survival": "Surv(time, dead) ~ age + site + marker + noise",
     "numeric": "score ~ age + site + marker + noise",
     "class": "grade ~ age + site + marker + noise",
 }
+SURVIVAL, NUMERIC, CLASSES = FORMULAS.values()
 
 
-def trial(seed=0, n=200):
-    """Age and site matter. The marker has gaps, and `w` holds case weights, 0 among them."""
+def trial(seed=0, n=200, effect=1.0):
+    """Age and site matter, by `effect`. The marker has gaps, and `w` holds case weights, 0 among them."""
     rng = np.random.default_rng(seed)
     age, site = rng.uniform(30, 80, n), rng.choice(list("abcd"), n)
-    risk = 1.5 * (age > 55) + np.isin(site, ["b", "d"])
+    risk = effect * (1.5 * (age > 55) + np.isin(site, ["b", "d"]))
     death, censoring = rng.exponential(20 * np.exp(-risk)), rng.exponential(25, n)
     columns = {
         "time": np.minimum(death, censoring),
@@ -28,6 +31,10 @@ def trial(seed=0, n=200):
         "w": rng.choice([0, 0.5, 1, 3], n),
     }
     return pd.DataFrame(columns, [f"p{row}" for row in range(n)])
+
+
+def fitted(data, formula=SURVIVAL, model=PartDSA, options=None, **settings):
+    return model.from_formula(formula, data, **(options or {})).fit(**{"max_groups": 4, "cv": 3} | settings)
 
 
 def slow_concordance(time, event, risk, weights):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from partdsa_py import CART
 from partdsa_py._fitting.methods import Training
-from partdsa_py._trees.model import CART, checked_pruning
+from partdsa_py._trees.model import checked_pruning
 
 FORMULA = "Surv(time, status) ~ . - w"
 

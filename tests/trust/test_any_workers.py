@@ -1,7 +1,7 @@
-import joblib
 import pytest
 
-from tests.support.refitted_trial import fitted, trial
+from tests.support.cluster import local_cluster
+from tests.support.mixed_trial import fitted, trial
 
 
 def everything(results, **options):
@@ -14,7 +14,7 @@ def everything(results, **options):
 
 @pytest.fixture(scope="module")
 def results():
-    return fitted(trial(effect=0.8), options={"censoring": "~ noise"}, select="min")
+    return fitted(trial(effect=0.5), options={"censoring": "~ noise"}, select="min")
 
 
 @pytest.fixture(scope="module")
@@ -28,16 +28,6 @@ def test_the_seed_matters_and_the_threads_do_not(results, on_one_worker):
 
 
 def test_a_dask_cluster_gives_the_same_result(results, on_one_worker):
-    distributed = pytest.importorskip("distributed")
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False},
-    }
-    with (
-        distributed.LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster,
-        distributed.Client(cluster) as client,
-        joblib.parallel_config(backend="dask"),
-    ):
+    with local_cluster(n_workers=1, threads_per_worker=2) as count_tasks:
         assert everything(results) == on_one_worker
-        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 30
+        assert count_tasks() >= 30

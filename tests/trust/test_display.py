@@ -4,7 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from partdsa_py import PartDSA
-from tests.support.refitted_trial import CLASSES, NUMERIC, fitted, trial
+from tests.support.mixed_trial import CLASSES, NUMERIC, fitted, trial
 
 DATA = trial()
 
@@ -36,7 +36,7 @@ def test_the_figures_show_the_tables():
         assert (x[1:] - x[:-1]) @ y[1:] == pytest.approx(mean)
 
 
-@pytest.mark.parametrize("formula", [NUMERIC, CLASSES, "Surv(time, status) ~ age"])
+@pytest.mark.parametrize("formula", [NUMERIC, CLASSES, "Surv(time, dead) ~ age"])
 def test_figures_without_any_ranked_row_can_be_drawn(formula):
     validation, stability, importance = tools(fitted(DATA, formula, min_split=190, cv=None, select=2))
     assert stability.sizes[1] == 1
@@ -48,7 +48,7 @@ def test_figures_without_any_ranked_row_can_be_drawn(formula):
 
 def test_the_report_holds_the_results_as_text_and_no_patient(tmp_path):
     data = DATA.rename(columns={"age": "<b>$x^$"})
-    results = fitted(data, "Surv(time, status) ~ `<b>$x^$` + noise", max_groups=2)
+    results = fitted(data, "Surv(time, dead) ~ `<b>$x^$` + noise", max_groups=2)
     parts = [*tools(results), results.evaluate(data)]
     results.to_html(tmp_path / "report.html", include=parts)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -70,6 +70,26 @@ def test_the_report_refuses_anything_else(tmp_path):
     with pytest.raises(TypeError, match=r"what cross_validate\(\).* not a method"):
         results.to_html(tmp_path / "report.html", include=[results.stability])
     assert not (tmp_path / "report.html").exists()
+
+
+def test_the_report_refuses_what_was_found_for_other_groups(tmp_path):
+    results = fitted(DATA)
+    other_size, other_fit = results.with_groups(results.n_groups - 1), fitted(DATA[::2])
+    for stranger in (*tools(other_size)[:2], other_fit.evaluate(DATA[1::2])):
+        with pytest.raises(ValueError, match="of other groups"):
+            results.to_html(tmp_path / "report.html", include=[stranger])
+
+
+def test_print_and_notebook_show_the_numbers_of_the_tables():
+    validation, stability, importance = tools(fitted(DATA))
+    cells = [
+        (validation, f"{validation.concordance:.3f}"),
+        (stability, f"{stability.groups['keeps_rank'][1]:.0%}"),
+        (importance, f"{importance.table['importance'].iloc[0]:.3f}"),
+    ]
+    for result, cell in cells:
+        assert cell in repr(result).split()
+        assert f">{cell}</td>" in result._repr_html_()
 
 
 def test_many_covariates_are_cut_short_in_print_only():

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from partdsa_py import PartDSA, Surv, load
-from tests.support import refitted_trial as trials
-from tests.support.refitted_trial import CLASSES, NUMERIC, fitted, trial
+from tests.support.mixed_trial import CLASSES, NUMERIC, SURVIVAL, fitted, slow_concordance, trial
+from tests.support.slow_scores import skill_times, slow_brier, slow_curve, slow_predictions
 
 TRAINING, NEW = trial(0), trial(1, 121)
 
@@ -18,22 +18,23 @@ def results():
 
 def test_survival_scores_follow_their_definitions(results):
     evaluation = results.evaluate(NEW)
-    times = trials.skill_times(NEW)
-    brier = trials.slow_brier(NEW, times, trials.slow_predictions(results, TRAINING, NEW, times))
-    one_group = trials.slow_brier(NEW, times, trials.slow_curve(TRAINING, times))
+    times = skill_times(NEW)
+    brier = slow_brier(NEW, times, slow_predictions(results, TRAINING, NEW, times))
+    one_group = slow_brier(NEW, times, slow_curve(TRAINING, times))
     assert evaluation.brier_skill == pytest.approx(1 - brier / one_group)
-    assert evaluation.concordance == pytest.approx(trials.slow_concordance(NEW, results.predict_group(NEW)))
+    assert evaluation.concordance == pytest.approx(
+        slow_concordance(NEW["time"], NEW["dead"], results.predict_group(NEW), np.ones(len(NEW)))
+    )
 
 
 def test_logrank_and_medians_are_those_of_lifelines(results):
     lifelines = pytest.importorskip("lifelines")
     for data, scored in ((NEW, results.evaluate(NEW)), (TRAINING, results)):
         groups = results.predict_group(data)
-        test = lifelines.statistics.multivariate_logrank_test(data["time"], groups, data["status"])
+        test = lifelines.statistics.multivariate_logrank_test(data["time"], groups, data["dead"])
         assert scored.logrank_p == pytest.approx(test.p_value, rel=1e-6, abs=0)
         curves = [
-            lifelines.KaplanMeierFitter().fit(rows["time"], rows["status"])
-            for _, rows in data.groupby(groups)
+            lifelines.KaplanMeierFitter().fit(rows["time"], rows["dead"]) for _, rows in data.groupby(groups)
         ]
         assert list(scored.groups["median"]) == pytest.approx(
             [curve.median_survival_time_ for curve in curves]
@@ -45,14 +46,14 @@ def test_the_training_data_give_the_fitted_table(results):
 
 
 def test_groups_keep_their_numbers_when_the_new_data_reverse_them(results):
-    evaluation = results.evaluate(trial(2, effect=-2))
+    evaluation = results.evaluate(trial(2, effect=-1))
     assert evaluation.concordance < 0.4
     assert evaluation.groups["hazard_ratio"].iloc[-1] < 1
 
 
 def test_a_weight_counts_as_repeated_rows(results):
-    weighted = results.evaluate(NEW, weights="w")
-    repeated = results.evaluate(NEW.loc[NEW.index.repeat(NEW["w"].astype(int))])
+    weighted = results.evaluate(NEW, weights=2 * NEW["w"])
+    repeated = results.evaluate(NEW.loc[NEW.index.repeat((2 * NEW["w"]).astype(int))])
     pd.testing.assert_frame_equal(weighted.table, repeated.table)
     pd.testing.assert_frame_equal(weighted.groups, repeated.groups)
 
@@ -71,19 +72,19 @@ def test_a_group_without_new_patients_has_no_estimates(results):
     assert "Intermediate" in repr(evaluation)
 
 
-@pytest.mark.parametrize("formula", [trials.SURVIVAL, NUMERIC, CLASSES])
+@pytest.mark.parametrize("formula", [SURVIVAL, NUMERIC, CLASSES])
 def test_no_rows_are_refused(formula):
     with pytest.raises(ValueError, match=r"no rows|No row"):
         fitted(TRAINING, formula).evaluate(NEW.iloc[:0])
 
 
 def test_a_model_without_a_formula_needs_the_outcome(results):
-    names = ["age", "stage", "site", "noise"]
-    model = PartDSA(Surv(TRAINING["time"], TRAINING["status"]), TRAINING[names])
+    names = ["age", "site", "marker", "noise"]
+    model = PartDSA(Surv(TRAINING["time"], TRAINING["dead"]), TRAINING[names])
     from_arrays = model.fit(max_groups=4, select=3)
     with pytest.raises(ValueError, match="as y"):
         from_arrays.evaluate(NEW[names])
-    evaluation = from_arrays.evaluate(NEW[names], Surv(NEW["time"], NEW["status"]))
+    evaluation = from_arrays.evaluate(NEW[names], Surv(NEW["time"], NEW["dead"]))
     pd.testing.assert_frame_equal(evaluation.table, results.evaluate(NEW).table)
 
 
@@ -100,7 +101,7 @@ def test_numeric_scores():
 
 def test_class_scores():
     results = fitted(TRAINING, CLASSES)
-    assert results.evaluate(NEW).accuracy == pytest.approx((results.predict(NEW) == NEW["response"]).mean())
+    assert results.evaluate(NEW).accuracy == pytest.approx((results.predict(NEW) == NEW["grade"]).mean())
 
 
 def test_a_loaded_model_evaluates_but_cannot_refit(results, tmp_path):

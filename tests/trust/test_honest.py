@@ -5,7 +5,7 @@ import pytest
 from partdsa_py import load
 from partdsa_py._data.dataset import from_formula
 from partdsa_py._fitting.folds import set_aside
-from tests.support.refitted_trial import NUMERIC, SURVIVAL, fitted, trial
+from tests.support.mixed_trial import NUMERIC, SURVIVAL, fitted, trial
 
 DATA = trial(n=300)
 ASIDE = set_aside(0.4, from_formula(SURVIVAL, DATA), np.random.default_rng(0))

@@ -2,10 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from partdsa_py import PartDSA
-from partdsa_py._trees.model import CART
-from partdsa_py._trust.importance import Importance
-from tests.support.refitted_trial import CLASSES, NUMERIC, SURVIVAL, fitted, trial
+from partdsa_py import CART, Importance, PartDSA
+from tests.support.mixed_trial import CLASSES, NUMERIC, SURVIVAL, fitted, trial
 
 
 @pytest.mark.parametrize(
@@ -13,7 +11,7 @@ from tests.support.refitted_trial import CLASSES, NUMERIC, SURVIVAL, fitted, tri
 )
 def test_the_true_covariates_lead(model, formula):
     table = fitted(trial(n=500), formula, model).importance(cv=3, n_repeats=2).table
-    assert list(table.index[:2]) == ["age", "stage"]
+    assert list(table.index[:2]) == ["age", "site"]
     assert table["importance"].iloc[1] > 2 * table["importance"].iloc[2:].abs().max()
 
 
@@ -21,7 +19,7 @@ def test_the_true_covariates_lead(model, formula):
 def test_shuffling_a_perfect_predictor_doubles_the_variance(weight):
     """With y = x, R² falls from 1 to 1 − E(x − x')² / Var(x) = −1, however the rows are weighted."""
     x = pd.DataFrame({"x": np.arange(1200) % 2, "unused": np.arange(1200) % 7})
-    results = PartDSA(x["x"].astype(float), x, weights=np.where(x["x"], weight, 1)).fit(cv=2)
+    results = PartDSA(x["x"].to_numpy(float), x, weights=np.where(x["x"], weight, 1)).fit(cv=2)
     importance = results.importance(cv=3, n_repeats=3).table["importance"]
     assert importance["x"] == pytest.approx(2, abs=0.1)
     assert importance["unused"] == 0

@@ -2,11 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from partdsa_py import PartDSA
-from partdsa_py._trees.model import CART
+from partdsa_py import CART, PartDSA
+from partdsa_py._draws import generator
 from partdsa_py._trust.ranks import Ranking
-from partdsa_py._trust.refitting import generator
-from tests.support.refitted_trial import CLASSES, NUMERIC, SURVIVAL, fitted, trial
+from tests.support.mixed_trial import CLASSES, NUMERIC, SURVIVAL, fitted, trial
 
 DATA = trial()
 
@@ -78,9 +77,9 @@ def test_ranks_are_matched_by_the_middle_patient(sizes, reported, ranks):
 
 @pytest.mark.parametrize(("model", "formula"), [(PartDSA, NUMERIC), (PartDSA, CLASSES), (CART, SURVIVAL)])
 def test_the_true_cut_is_the_stable_one(model, formula):
-    age = fitted(DATA, formula, model).stability(n_resamples=20).table.loc["age"]
+    age = fitted(trial(effect=2), formula, model).stability(n_resamples=20).table.loc["age"]
     assert age["share"] >= 0.9
-    assert age["cut_50"] == pytest.approx(60, abs=3)
+    assert age["cut_50"] == pytest.approx(55, abs=3)
 
 
 def test_rows_of_weight_zero_are_absent():
@@ -93,7 +92,7 @@ def test_rows_of_weight_zero_are_absent():
 
 
 def test_resamples_without_events_are_counted():
-    results = fitted(DATA.assign(status=DATA.index == "p0"))
+    results = fitted(DATA.assign(dead=DATA.index == "p0"))
     with pytest.warns(UserWarning, match="of the 30 resamples could not be fitted.*no events") as caught:
         stability = results.stability(n_resamples=30)
     lacking = sum(0 not in generator(0, run).integers(len(DATA), size=len(DATA)) for run in range(30))
@@ -104,7 +103,7 @@ def test_resamples_without_events_are_counted():
 
 
 def test_a_warning_of_every_resample_comes_once():
-    data = DATA.assign(status=DATA["status"].mask(DATA["site"] == "west", 1))
+    data = DATA.assign(dead=DATA["dead"].mask(DATA["site"] == "a", True))
     with pytest.warns(UserWarning, match="did not converge"):
         results = fitted(data, options={"censoring": "~ site"})
     with pytest.warns(UserWarning, match="Resamples: 12 of 12 runs warned.*did not converge") as caught:

@@ -4,6 +4,7 @@ It is laid out in points, downwards from the top left, and then scaled to fit it
 """
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -69,8 +70,8 @@ def plot_rules(findings: Findings, ax: Axes | None = None) -> Axes:
     headings = zip(group_names(findings), group_headlines(findings), strict=True)
     for group, (panel, (name, headline)) in enumerate(zip(panels, headings, strict=True)):
         height, middle = panel.bottom - panel.top, panel.top + _HEADING / 2 + 1
-        ax.add_patch(Rectangle((0, panel.top), width, height, color=tint_of(group, 0.1), linewidth=0))
-        ax.add_patch(Rectangle((0, panel.top), _PAD, height, color=colour_of(group), linewidth=0))
+        ax.add_artist(Rectangle((0, panel.top), width, height, color=tint_of(group, 0.1), linewidth=0))
+        ax.add_artist(Rectangle((0, panel.top), _PAD, height, color=colour_of(group), linewidth=0))
         ax.add_artist(_ScaledText(2.4 * _PAD, middle, name, _FONT, weight="bold"))
         ax.add_artist(_ScaledText(width - _PAD, middle, wrapped(headline, 200), 0.9 * _FONT, ha="right"))
         for chip in panel.chips:
@@ -132,6 +133,7 @@ def _lay_out_clause(conditions: list[str], joint: str, left: float, y: float, ri
     return chips
 
 
+@lru_cache(maxsize=1024)
 def _fitted(text: str, room: float) -> tuple[str, float]:
     """Wrap text to fit `room`, and give its width, with a little to spare for the font's hinting."""
     font, characters = FontProperties(size=_FONT), len(text)
@@ -147,7 +149,9 @@ def _fitted(text: str, room: float) -> tuple[str, float]:
 def _draw_chip(ax: Axes, chip: _Chip, colour: str) -> None:
     corner, middle = (chip.x, chip.y), chip.y + chip.height / 2
     shape = "round,pad=0,rounding_size=3"
-    ax.add_patch(FancyBboxPatch(corner, chip.width, chip.height, shape, fc="white", ec=colour, linewidth=0.8))
+    ax.add_artist(
+        FancyBboxPatch(corner, chip.width, chip.height, shape, fc="white", ec=colour, linewidth=0.8)
+    )
     ax.add_artist(_ScaledText(chip.x + chip.width / 2, middle, chip.text, _FONT, ha="center"))
     if chip.joint:
         style = {"weight": "bold"} if chip.joint == "OR" else {"color": GREY}

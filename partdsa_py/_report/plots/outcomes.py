@@ -117,7 +117,7 @@ def _write_numbers_at_risk(ax: Axes, curves: Sequence[Curve]) -> None:
         write(f"Group {group + 1}", 0, group + 1, margin, ha="right")
         write("■", 0, group + 1, margin + 0.3 * size, ha="left", color=colour_of(group))
         for time, count in zip(ticks, row, strict=True):
-            write(count, time, group + 1, ha="center")
+            write(count, time, group + 1, ha="center", in_layout=False)  # the row's name claims the room
 
 
 def _draw_spreads(ax: Axes, estimates: NumericEstimates) -> None:

@@ -5,7 +5,6 @@ it is striped in all of their colours.
 """
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 from functools import partial
 from itertools import pairwise
 from math import inf, nan
@@ -23,6 +22,7 @@ from numpy.typing import ArrayLike
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.variable import Variable
 from partdsa_py._report.findings import Findings
+from partdsa_py._report.names import position_of
 from partdsa_py._report.plots.style import INK, add_legend, axes_or_new, label_axes, tint_of, wrapped
 from partdsa_py._report.tables import group_names
 from partdsa_py._rules import simplify
@@ -49,8 +49,8 @@ class _Side(NamedTuple):
 
 def plot_partition(findings: Findings, x: str, y: str, ax: Axes | None = None) -> Axes:
     """Draw the groups that can occur at each pair of values of two covariates."""
-    positions = [_position_of(name, findings) for name in (x, y)]
-    if x == y:
+    positions = [position_of(name, findings.variables) for name in (x, y)]
+    if positions[0] == positions[1]:
         raise ValueError(f"x and y are both {x!r}; choose two different covariates.")
     groups = simplify(findings.partition, findings.variables)
     across, up = (_side(findings, position, groups) for position in positions)
@@ -71,15 +71,6 @@ def plot_partition(findings: Findings, x: str, y: str, ax: Axes | None = None) -
         labels.append(wrapped(f"Depends also on {names if len(names) < 80 else 'other covariates'}", 22))
     add_legend(ax, handles, labels, beside=True)
     return ax
-
-
-def _position_of(name: str, findings: Findings) -> int:
-    names = [variable.name for variable in findings.variables]
-    if name not in names:
-        nearest = get_close_matches(str(name), names, n=1)
-        hint = f"Did you mean {nearest[0]!r}?" if nearest else f"Its covariates include {names[:10]}."
-        raise ValueError(f"{name!r} is not a covariate of this model. {hint}")
-    return names.index(name)
 
 
 def _side(findings: Findings, position: int, groups: Sequence[Sequence[Box]]) -> _Side:

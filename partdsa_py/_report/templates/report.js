@@ -58,7 +58,7 @@ function cautionsAbout(values) {
   if (unknown.length) {
     cautions.push(
       `No patient in the study had ${unknown.join(" or ")}. ` +
-      "Where a rule asks, this patient follows the larger side, so the group may not apply."
+      "Where a rule asks, this patient is placed by default, so the group may not apply."
     );
   }
   return cautions;

@@ -28,7 +28,9 @@ Grouper = Callable[[pd.DataFrame, pd.DataFrame], Any]
 def by_partdsa(loss: str, training: pd.DataFrame, X: pd.DataFrame, **settings: Any) -> pd.Series:
     """Group by partDSA."""
     horizon = settings.pop("horizon", "auto")
-    model = PartDSA(Surv(training["time"], training["event"]), training[X.columns], loss=loss, horizon=horizon)
+    model = PartDSA(
+        Surv(training["time"], training["event"]), training[X.columns], loss=loss, horizon=horizon
+    )
     return model.fit(progress=False, **settings).predict_group(X)
 
 

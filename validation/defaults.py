@@ -32,7 +32,9 @@ def _model(replicate: Replicate, loss: str) -> PartDSA:
     if loss in CENSORED_LOSSES:
         return replicate.model(loss)
     y = np.log(replicate.training["time"])
-    return PartDSA(y if loss == "l2" else pd.qcut(y, 3, labels=list("abc")), replicate.training[COVARIATES], loss=loss)
+    return PartDSA(
+        y if loss == "l2" else pd.qcut(y, 3, labels=list("abc")), replicate.training[COVARIATES], loss=loss
+    )
 
 
 def simulate_once(loss: str, number: int) -> Floats:
@@ -42,7 +44,9 @@ def simulate_once(loss: str, number: int) -> Floats:
         if loss in CENSORED_LOSSES or not setting.percent:
             replicate, _ = draw(SEED, setting, number)
             model, test = _model(replicate, loss), TestRows(replicate.test, replicate.horizon)
-            fits = [replicate.fitted(model.fit(cv=replicate.folds, n_jobs=1, **search)) for search in SEARCHES]
+            fits = [
+                replicate.fitted(model.fit(cv=replicate.folds, n_jobs=1, **search)) for search in SEARCHES
+            ]
             measures.append([(test.d_p(fit.test_groups), test.l_p(fit.test_groups)) for fit in fits])
     return np.mean(measures, axis=0)
 
@@ -65,7 +69,9 @@ def rows_for(loss: str, n_replicates: int, n_repeats: int) -> list[list[str]]:
         return [[*row, "", ""] for row in rows]
     draws = [(name, SEED + repeat) for name in COHORTS for repeat in range(n_repeats)]
     real = np.mean(run_on_workers(partial(score_cohort, loss), draws, None, None, loss), axis=0)
-    return [[*row, f"{groups:.1f}", f"{skill:.3f}"] for row, (groups, _, skill) in zip(rows, real, strict=True)]
+    return [
+        [*row, f"{groups:.1f}", f"{skill:.3f}"] for row, (groups, _, skill) in zip(rows, real, strict=True)
+    ]
 
 
 def main() -> None:
@@ -75,7 +81,9 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="draws of the cohorts' outer folds")
     parser.add_argument("--output", type=Path, default=RESULTS / "defaults.md")
     options = parser.parse_args()
-    warnings.filterwarnings("ignore", ".*below 0.05 of being uncensored")  # expected under dependent censoring
+    warnings.filterwarnings(
+        "ignore", ".*below 0.05 of being uncensored"
+    )  # expected under dependent censoring
     with joblib.parallel_config(backend="loky", n_jobs=-1):
         losses = CENSORED_LOSSES + UNCENSORED_LOSSES
         rows = [row for loss in losses for row in rows_for(loss, options.replicates, options.repeats)]
@@ -86,7 +94,9 @@ def main() -> None:
         f"study's ten settings, with {options.replicates} replicates each and Monte Carlo errors. The losses for "
         "uncensored outcomes get its two uncensored settings, with log time or its thirds as the outcome. Groups "
         f"and Brier skill are means over the eight cohorts, with {options.repeats} draws of the outer folds.",
-        markdown_table(["Loss", "mpd", "refine", "D_p", "L_p", "Cohorts: groups", "Cohorts: Brier skill"], rows),
+        markdown_table(
+            ["Loss", "mpd", "refine", "D_p", "L_p", "Cohorts: groups", "Cohorts: Brier skill"], rows
+        ),
     )
 
 

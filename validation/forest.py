@@ -4,9 +4,7 @@ Run ``python -m validation.forest``. It writes validation/results/forest.md.
 """
 
 import argparse
-import platform
 import time
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,9 +15,11 @@ from sksurv.ensemble import RandomSurvivalForest
 from sksurv.metrics import concordance_index_censored
 from sksurv.util import Surv
 from threadpoolctl import threadpool_limits
+from tqdm import tqdm
 
 from partdsa_py import PartDSAForest
 from validation.cohort_data import COHORTS, as_plain_numbers, load_cohort
+from validation.reporting import RESULTS, machine, markdown_table, publish
 
 N_MEMBERS = 100
 N_FOLDS = 5
@@ -67,46 +67,36 @@ def compare(cohort: pd.DataFrame) -> np.ndarray:
     return np.mean(measures, axis=0)
 
 
-def table_row(name: str, size: str, measures: np.ndarray) -> str:
+def table_row(name: str, size: str, measures: np.ndarray) -> list[str]:
     """Write one row of the table."""
     ours, peer = (Measures(*row) for row in measures)
     share = (ours.fit + ours.predict) / (peer.fit + peer.predict)
     numbers = [f"{value:.3f}" for pair in zip(ours, peer, strict=True) for value in pair]
-    return f"| {' | '.join([name, size, *numbers, f'{share:.3f}'])} |"
+    return [name, size, *numbers, f"{share:.3f}"]
 
 
 def main() -> None:
     """Run the comparison, and print and write its table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cohorts", nargs="*", default=COHORTS, help="by default, all eight")
-    parser.add_argument("--output", type=Path, default=Path(__file__).parent / "results" / "forest.md")
+    parser.add_argument("--output", type=Path, default=RESULTS / "forest.md")
     arguments = parser.parse_args()
-    versions = ", ".join(f"{name} {version(name)}" for name in ("scikit-survival", "scikit-learn", "numpy"))
-    lines = [
-        "# The forest beside a random survival forest",
-        "",
-        f"`python -m validation.forest`: {N_MEMBERS} members each, means over {N_FOLDS} outer folds,",
-        "on the same dummy-coded and median-filled covariates. RSF is scikit-survival's",
-        "`RandomSurvivalForest(low_memory=True)`. C is Harrell's, on the held-out rows. Times are processor",
-        "seconds on one thread, and the last column is our fit and predict time as a share of RSF's.",
-        f"Python {platform.python_version()} on {platform.machine()}; {versions}.",
-        "",
-        "| Cohort | Rows × columns | C | RSF C | Fit | RSF fit | Predict | RSF predict | Share |",
-        "|---|" + "---:|" * 8,
-    ]
-    print(*lines, sep="\n")
-    results = []
-    for name in arguments.cohorts:
+    results, rows = [], []
+    for name in tqdm(arguments.cohorts, disable=None):
         cohort = load_cohort(name)
         with threadpool_limits(1):
             results.append(compare(cohort))
-        lines.append(
-            table_row(name, "{:,} × {}".format(*as_plain_numbers(cohort, cohort).shape), results[-1])
-        )
-        print(lines[-1], flush=True)
-    lines.append(table_row("**Mean**", "", np.mean(results, axis=0)))
-    print(lines[-1])
-    arguments.output.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        rows.append(table_row(name, "{:,} × {}".format(*as_plain_numbers(cohort, cohort).shape), results[-1]))
+    header = ["Cohort", "Rows × columns", "C", "RSF C", "Fit", "RSF fit", "Predict", "RSF predict", "Share"]
+    publish(
+        arguments.output,
+        "# The forest beside a random survival forest",
+        f"`python -m validation.forest`: {N_MEMBERS} members each, means over {N_FOLDS} outer folds, on the same "
+        "dummy-coded and median-filled covariates. RSF is scikit-survival's `RandomSurvivalForest(low_memory=True)`. "
+        "C is Harrell's, on the held-out rows. Times are processor seconds on one thread, and the last column is "
+        f"our fit and predict time as a share of RSF's. Run on {machine('scikit-survival', 'scikit-learn')}.",
+        markdown_table(header, [*rows, table_row("**Mean**", "", np.mean(results, axis=0))]),
+    )
 
 
 if __name__ == "__main__":

@@ -4,9 +4,7 @@ Run ``python -m validation.trust [--replicates N]``.
 """
 
 import argparse
-import platform
 import time
-from collections.abc import Iterable
 from pathlib import Path
 
 import joblib
@@ -14,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py import PartDSA, Results
-from partdsa_py._tasks import available_cores
 from partdsa_py._workers import run_on_workers
 from validation.design import COVARIATES, mean_survival, simulate
+from validation.reporting import RESULTS, machine, markdown_table, publish
 
 SEED = 7001
 N_ROWS = 250
@@ -25,7 +23,7 @@ LEVEL = 0.05
 N_PERMUTATIONS = 39  # the test is then exact at 5%
 N_POPULATION = 50_000
 SIGNALS = ("high", "low", "none")
-OUTPUT = Path(__file__).parent / "results" / "trust.md"
+OUTPUT = RESULTS / "trust.md"
 
 Measures = dict[tuple[str, ...], bool]
 
@@ -80,12 +78,7 @@ def run_replicate(replicate: int) -> Measures:
     return measures
 
 
-def markdown_table(header: list[str], rows: Iterable[list[str]]) -> str:
-    """Lay out rows of text."""
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
-
-
-def write_up(replicates: list[Measures], seconds: float) -> str:
+def write_up(replicates: list[Measures], seconds: float) -> list[str]:
     """Give each share with its Monte Carlo standard error."""
 
     def share(*key: str) -> str:
@@ -103,10 +96,10 @@ def write_up(replicates: list[Measures], seconds: float) -> str:
         for group in ("lowest", "highest")
     ]
     leads = [["W1", share("leads", "W1"), ""], ["W1 and W2", share("leads", "W1 and W2"), "at least 95%"]]
-    parts = [
+    return [
         "# How far to trust the groups",
         f"`python -m validation.trust --replicates {len(replicates)}` took {seconds:.0f} s on "
-        f"{available_cores()} {platform.machine()} cores. Each replicate has {N_ROWS} rows of the paper's "
+        f"{machine()}. Each replicate has {N_ROWS} rows of the paper's "
         f"design with {PERCENT_CENSORED}% independent censoring, fitted with the defaults. Each share has "
         "its Monte Carlo standard error.",
         "## False positives",
@@ -121,7 +114,6 @@ def write_up(replicates: list[Measures], seconds: float) -> str:
         "## Importance at high signal",
         markdown_table(["Covariates", "Above all of W3 to W5", "Target"], leads),
     ]
-    return "\n\n".join(parts) + "\n"
 
 
 def main() -> None:
@@ -136,10 +128,7 @@ def main() -> None:
     # At 250 rows most of the time goes to Python, which threads cannot share out.
     with joblib.parallel_config(backend="loky"):
         replicates = run_on_workers(run_replicate, range(options.replicates), -1, None, "Replicates")
-    text = write_up(replicates, time.monotonic() - started)
-    options.output.parent.mkdir(parents=True, exist_ok=True)
-    options.output.write_text(text, encoding="utf-8")
-    print(text)
+    publish(options.output, *write_up(replicates, time.monotonic() - started))
 
 
 if __name__ == "__main__":

@@ -7,9 +7,16 @@ from libc.string cimport memset
 
 from .state cimport Buffer, Chunk, Search, Sum
 
+cdef extern from *:
+    """
+    #ifndef PARTDSA_CHUNK_SIZE
+    #define PARTDSA_CHUNK_SIZE 32768
+    #endif
+    """
+    const size_t CHUNK_SIZE "PARTDSA_CHUNK_SIZE"  # .ci/sanitize sets it to 0
+
 cdef enum:
     ALIGNMENT = 32
-    CHUNK_SIZE = 32768
 
 
 cdef void* _checked_malloc(size_t size) except NULL nogil:
@@ -26,7 +33,7 @@ cdef void* allocate(Search* s, size_t size) except NULL nogil:
     cdef size_t room
     size = (size + ALIGNMENT - 1) // ALIGNMENT * ALIGNMENT
     if chunk == NULL or chunk.used + size > chunk.size:
-        room = ALIGNMENT + (size if size > CHUNK_SIZE else <size_t>CHUNK_SIZE)
+        room = ALIGNMENT + max(size, CHUNK_SIZE)
         chunk = <Chunk*>_checked_malloc(room)
         chunk.previous = s.arena
         chunk.used = ALIGNMENT

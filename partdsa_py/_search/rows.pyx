@@ -15,7 +15,7 @@ from .costs cimport add_rows, clear_sums
 from .histograms cimport share_histograms
 from .resources cimport allocate, note_work, reserve
 from .state cimport (
-    COUNTED, HELD_OUT, IS_HELD_OUT, LEFT, LISTED, R_SURVIVAL, RIGHT, TIE, TRAINING, UNDECIDED, Box, Condition, Cut,
+    COUNTED, IS_HELD_OUT, LEFT, LISTED, R_SURVIVAL, RIGHT, TIE, TRAINING, UNDECIDED, Box, Condition, Cut,
     Partition, Row, Search, Span, Sum, members_of,
 )
 

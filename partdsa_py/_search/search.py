@@ -77,7 +77,9 @@ class SortedColumns:
         self.bin_bits = max(4, (n_rows.bit_length() - 3) // 2, n_rows.bit_length() - 15)
         step = max(1, _VALUES_PER_SORT // n_rows)
         batches = [slice(first, first + step) for first in range(0, len(columns), step)]
-        tasks = [partial(sort_columns, columns[b], self.order[b], self.bins[b], self.bin_bits) for b in batches]
+        tasks = [
+            partial(sort_columns, columns[b], self.order[b], self.bins[b], self.bin_bits) for b in batches
+        ]
         run_on_threads(tasks, n_threads)
 
 

@@ -83,6 +83,7 @@ cdef inline void _fill_histogram(
     """Enter each crossing's rows. A source's first crossing has what is left, so a large one is never read."""
     cdef const Border* border = &slide.border
     cdef const Box* source
+    cdef const Sum* known
     cdef Span claimed
     cdef int c, first = 0, width = n_columns + 1
     cdef Py_ssize_t bin, per_bin = border.n_crossings * width
@@ -99,10 +100,9 @@ cdef inline void _fill_histogram(
         if source.histograms == NULL:
             _enter_rows(s, slide, c, members_of(s, source, TRAINING), source.members[<int>TRAINING].count, n_columns)
             continue
+        known = histogram_of(s, source, border.variable)
         for bin in range(s.n_bins):
-            copy_sums(
-                slide.histogram + bin * per_bin + c * width, histogram_of(s, source, border.variable) + bin * width, width
-            )
+            copy_sums(slide.histogram + bin * per_bin + c * width, known + bin * width, width)
 
 
 cdef Py_ssize_t _keep_crossing_rows(

@@ -62,7 +62,9 @@ def other_peers() -> str:
         table = make_table(*shape, 0)
         ours, floor = seconds_of(our_fit(table)), measurements.floor_seconds(table)
         peers = [duration(python_seconds(package, table)) for package in ("sksurv", "pystreed")]
-        rows.append(["{:,} × {:,}".format(*shape), duration(ours), *peers, duration(floor), f"{ours / floor:.0f}"])
+        rows.append(
+            ["{:,} × {:,}".format(*shape), duration(ours), *peers, duration(floor), f"{ours / floor:.0f}"]
+        )
     return markdown_table(["Table", "Ours", "SurvivalTree", "pystreed", "Floor", "Ours ÷ floor"], rows)
 
 
@@ -72,7 +74,9 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=RESULTS, help="folder for the table and the plot")
     output = parser.parse_args().output
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
-    others = (measure() for measure in (measurements.prediction, measurements.importing, measurements.stability))
+    others = (
+        measure() for measure in (measurements.prediction, measurements.importing, measurements.stability)
+    )
     comparisons = []
     for comparison in chain(measurements.fits(), others):
         comparisons.append(comparison)

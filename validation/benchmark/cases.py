@@ -29,7 +29,9 @@ def covariates_of(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns=["time", "status"])
 
 
-def our_fit(table: pd.DataFrame, n_jobs: int = 1, loss: str = "ipcw", censoring: str = "km") -> Callable[[], Any]:
+def our_fit(
+    table: pd.DataFrame, n_jobs: int = 1, loss: str = "ipcw", censoring: str = "km"
+) -> Callable[[], Any]:
     """Give the call that is timed: from a DataFrame to the chosen rules, weights and five folds included."""
     X = covariates_of(table)
 

@@ -62,7 +62,11 @@ def fits() -> Iterator[Comparison]:
     yield Comparison("250 × 5, formula", formula, "rpart", rpart, 1)
     plain, rpart = _mean_times((10_000, 20), [our_fit], "rpart")
     yield Comparison("10,000 × 20", plain, "rpart", rpart, 3)
-    variants = [partial(our_fit, n_jobs=2), partial(our_fit, loss="brier"), partial(our_fit, censoring="~ W1 + W2")]
+    variants = [
+        partial(our_fit, n_jobs=2),
+        partial(our_fit, loss="brier"),
+        partial(our_fit, censoring="~ W1 + W2"),
+    ]
     large, threaded, brier, cox, rpart = _mean_times((100_000, 20), [our_fit, *variants], "rpart")
     yield Comparison("100,000 × 20", large, "rpart", rpart, 4)
     yield Comparison("100,000 × 20, two threads", threaded, "rpart", rpart, 7)
@@ -94,7 +98,10 @@ def importing() -> Comparison:
     """Compare the time of an import, in fresh processes."""
     code = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
     times = [
-        [float(subprocess.check_output([sys.executable, "-c", code.format(name)])) for name in ("partdsa_py", "pandas")]
+        [
+            float(subprocess.check_output([sys.executable, "-c", code.format(name)]))
+            for name in ("partdsa_py", "pandas")
+        ]
         for _ in range(15)
     ]
     ours, theirs = np.median(times, axis=0)
@@ -110,7 +117,9 @@ def stability() -> Comparison:
 
     results = PartDSA.from_formula("Surv(time, cens) ~ .", data).fit()
     ours = seconds_of(lambda: results.stability(n_resamples=1000, progress=False))
-    return Comparison("1,000 stability resamples of GBSG2", ours, "1,000 fits on one thread", 1000 * seconds_of(fit, 3), 1.5)
+    return Comparison(
+        "1,000 stability resamples of GBSG2", ours, "1,000 fits on one thread", 1000 * seconds_of(fit, 3), 1.5
+    )
 
 
 def floor_seconds(table: pd.DataFrame) -> float:

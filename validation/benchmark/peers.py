@@ -28,7 +28,9 @@ def r_seconds(package: str, table: pd.DataFrame) -> float:
     response = PartDSA(Surv(table["time"], table["status"]), X, loss="ipcw")._loss.response()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table"
-        np.vstack([table["time"], table["status"], response.w.T, response.y.T, X.T]).astype(float).tofile(path)
+        np.vstack([table["time"], table["status"], response.w.T, response.y.T, X.T]).astype(float).tofile(
+            path
+        )
         command = ["Rscript", str(Path(__file__).with_suffix(".R")), package, str(path), str(len(table))]
         finished = subprocess.run(command, capture_output=True, text=True)
     if finished.returncode not in (0, _NOT_INSTALLED):

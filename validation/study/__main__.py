@@ -24,7 +24,9 @@ def run_study(options: argparse.Namespace) -> None:
     results = np.array(list(run_jobs(dict(jobs), options.replicates, options.cache).values()))
     percents = (0, 30, 50)
     noise = {f"none {p} {seed}": partial(default_size_without_signal, seed, p) for p in percents}
-    one_group = [with_error(n == 1) for n in run_jobs(dict(noise), options.replicates, options.cache).values()]
+    one_group = [
+        with_error(n == 1) for n in run_jobs(dict(noise), options.replicates, options.cache).values()
+    ]
 
     tables, details = Tables(results), []
     figures = options.output / "stratification"
@@ -49,7 +51,9 @@ def run_study(options: argparse.Namespace) -> None:
         tables.ours_by_setting("d_p"),
         tables.ours_by_setting("l_p"),
         "## No signal",
-        markdown_table(["Censored", *(f"{p}%" for p in percents)], [["The default returns one group", *one_group]]),
+        markdown_table(
+            ["Censored", *(f"{p}%" for p in percents)], [["The default returns one group", *one_group]]
+        ),
         *details,
     )
 
@@ -78,7 +82,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--baselines", choices=["ours", "rpart"], default="ours", help="rpart needs rpy2")
     parser.add_argument("--check-rpart", action="store_true", help="only compare our trees with rpart's")
     parser.add_argument("--output", type=Path, default=RESULTS, help="folder for the tables and figures")
-    parser.add_argument("--cache", type=Path, default=RESULTS.parent / "cache", help="folder for finished work")
+    parser.add_argument(
+        "--cache", type=Path, default=RESULTS.parent / "cache", help="folder for finished work"
+    )
     options = parser.parse_args(arguments)
     if options.replicates < 1:
         parser.error("--replicates must be at least 1")

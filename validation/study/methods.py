@@ -46,7 +46,13 @@ class Setting(NamedTuple):
         return "~ W1 + W2" if self.censoring == "dependent" and loss != "deviance" else "km"
 
 
-_CENSORING = [("independent", 0), ("dependent", 30), ("dependent", 50), ("independent", 30), ("independent", 50)]
+_CENSORING = [
+    ("independent", 0),
+    ("dependent", 30),
+    ("dependent", 50),
+    ("independent", 30),
+    ("independent", 50),
+]
 SETTINGS = [Setting(signal, *censoring) for signal in ("high", "low") for censoring in _CENSORING]
 
 

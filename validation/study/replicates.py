@@ -62,5 +62,7 @@ def agrees_with_rpart(seed: int, setting: Setting, number: int) -> list[bool]:
 
 def default_size_without_signal(seed: int, percent: int, number: int) -> int:
     """Count the groups that a plain default fit finds in noise."""
-    data = simulate(np.random.default_rng([seed, len(SETTINGS) + percent, number]), N_TRAINING, "none", percent=percent)
+    data = simulate(
+        np.random.default_rng([seed, len(SETTINGS) + percent, number]), N_TRAINING, "none", percent=percent
+    )
     return PartDSA.from_formula("Surv(time, status) ~ .", data).fit(n_jobs=1).n_groups

@@ -14,7 +14,10 @@ from partdsa_py._workers import run_on_workers
 
 _BLOCK = 250
 _ROOT = Path(__file__).parents[2]
-_SOURCES = ["validation/design.py", *(f"validation/study/{n}.py" for n in ("measures", "methods", "replicates"))]
+_SOURCES = [
+    "validation/design.py",
+    *(f"validation/study/{n}.py" for n in ("measures", "methods", "replicates")),
+]
 
 
 @contextmanager

@@ -49,14 +49,20 @@ class Tables:
         return [
             _TITLES[measure]
             for measure, tolerance in TOLERANCES.items()
-            if abs(self._ours(setting, method, measure).mean() - self._paper(setting, method, measure)) > tolerance
+            if abs(self._ours(setting, method, measure).mean() - self._paper(setting, method, measure))
+            > tolerance
         ]
 
     def agreement(self) -> str:
         """Count the cells that match the paper's, and list the others."""
         cells = [(setting, method) for setting in SETTINGS for method in PAPER_METHODS]
         rows = [
-            [str(cell[0]), PAPER_METHODS[cell[1]], *(self._beside_paper(*cell, m) for m in TOLERANCES), ", ".join(misses)]
+            [
+                str(cell[0]),
+                PAPER_METHODS[cell[1]],
+                *(self._beside_paper(*cell, m) for m in TOLERANCES),
+                ", ".join(misses),
+            ]
             for cell in cells
             if (misses := self._misses(*cell))
         ]
@@ -80,13 +86,17 @@ class Tables:
             np.mean([pick(self._paper(s, method, m) for method in PAPER_METHODS) for s in SETTINGS])
             for m, pick in (("d_p", max), ("l_p", min))
         ]
-        rows.insert(len(PAPER_METHODS), ["The paper's best method in each setting", *(f"({x:.3f})" for x in best)])
+        rows.insert(
+            len(PAPER_METHODS), ["The paper's best method in each setting", *(f"({x:.3f})" for x in best)]
+        )
         return markdown_table(["Method", "D_p", "L_p"], rows)
 
     def ours_by_setting(self, measure: str) -> str:
         """Tabulate one measure of today's defaults in each setting."""
         methods = [method for method, (_, select) in OUR_METHODS.items() if select == "first_min"]
-        rows = [[str(s), *(with_error(self._ours(s, method, measure)) for method in methods)] for s in SETTINGS]
+        rows = [
+            [str(s), *(with_error(self._ours(s, method, measure)) for method in methods)] for s in SETTINGS
+        ]
         return markdown_table([_TITLES[measure], *(OUR_METHODS[method][0] for method in methods)], rows)
 
     def measures(self, setting: Setting) -> str:
@@ -103,7 +113,10 @@ class Tables:
         rows = []
         for method, name in PAPER_METHODS.items():
             sizes = np.minimum(self._ours(setting, method, "size"), 4)
-            cells = [f"{with_error(sizes == k)} ({self._paper(setting, method, c):.3f})" for k, c in columns.items()]
+            cells = [
+                f"{with_error(sizes == k)} ({self._paper(setting, method, c):.3f})"
+                for k, c in columns.items()
+            ]
             rows.append([name, *cells])
         return markdown_table(["Share with size", "1", "2", "3", "4 or more"], rows)
 

@@ -1,0 +1,125 @@
+import _thread
+import threading
+
+import numpy as np
+import pytest
+
+from partdsa_py._data.variable import UNSEEN_LEVEL, Variable
+from partdsa_py._search.response import Response
+from partdsa_py._search.routing import assign_groups
+from partdsa_py._search.search import Problem, Settings, SortedColumns
+from partdsa_py._tasks import run_on_threads
+from tests.support.problems import random_case
+from tests.support.slow_search import shortest_decimal
+
+
+def problem_of(columns, y):
+    columns = np.atleast_2d(np.array(columns, dtype=float))
+    variables = [Variable(f"x{j}", has_missing=bool(np.isnan(x).any())) for j, x in enumerate(columns)]
+    y = np.array(y, dtype=float)[:, None]
+    return Problem(
+        SortedColumns(columns, variables), Response(y, np.ones_like(y), np.ones(1)), np.ones(len(y))
+    )
+
+
+def cut_between(low, high):
+    path = problem_of([low, high], [0, 1]).search(Settings(min_bucket=1, min_split=2))
+    return path.partitions[1][0][0][0].high
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 1000, 70_000])
+def test_sorting_agrees_with_numpy_even_where_only_the_last_bits_differ(n):
+    rng = np.random.default_rng(n)
+    close = 1 + rng.integers(0, 3 * n, n) * np.finfo(float).eps
+    mixed = rng.choice([np.nan, -1e300, -1.5, 0.0, 5e-324, 2.0, 1e300], n)
+    columns = np.array([rng.normal(size=n), close, -close, mixed])
+    order = SortedColumns(columns, [Variable("x")] * 4).order
+    np.testing.assert_array_equal(order, columns.argsort(axis=1, kind="stable"))
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "cut"),
+    [
+        (50, 51, 50), (0, 1, 0), (48, 53, 50), (0, 10, 5), (4, 7, 5), (-51, -50, -51), (-0.3, 0.1, 0),
+        (0.123, 0.131, 0.13), (16777216, 16777217, 16777216), (0.1, np.nextafter(0.1, 1), 0.1),
+        (1.2e-300, 3.1e-300, 2e-300), (-1.7e308, 1.7e308, 0), (1.21e40, 1.39e40, 1.3e40),
+    ],
+)  # fmt: skip
+def test_cuts_worked_by_hand(low, high, cut):
+    assert cut_between(low, high) == cut
+
+
+def test_cuts_are_the_shortest_decimals_of_exact_arithmetic():
+    rng = np.random.default_rng(0)
+    for _ in range(500):
+        low = float(f"{rng.normal() * 10.0 ** rng.integers(-30, 30):.{rng.integers(1, 9)}g}")
+        high = float(f"{low + abs(low) * 10 ** rng.uniform(-7, 1):.12g}")
+        assert cut_between(low, high) == shortest_decimal(low, high)
+
+
+def test_a_huge_offset_in_the_outcome_changes_nothing():
+    rng = np.random.default_rng(0)
+    columns = rng.normal(size=(3, 3000))
+    y = (columns[0] > 0) + rng.integers(0, 3, 3000)
+    plain, shifted = (problem_of(columns, y + offset).search(Settings(refine=True)) for offset in (0, 1e9))
+    assert plain.partitions == shifted.partitions
+    np.testing.assert_allclose(plain.risks, shifted.risks, rtol=1e-9)
+
+
+def test_a_perfect_fit_ends_the_search_even_without_a_margin():
+    columns = np.random.default_rng(0).integers(0, 10, (2, 400))
+    path = problem_of(columns, 0.1 * ((columns[0] > 4) | (columns[1] > 7))).search(Settings(mpd=0))
+    assert path.risks[1:] == [0]  # two constant groups, which nothing can cut
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_possible_patient_is_in_exactly_one_box(seed):
+    case = random_case(seed)
+    rng = np.random.default_rng(seed)
+    patients = np.array(
+        [
+            rng.choice(
+                [*x, np.nan, *([UNSEEN_LEVEL, *range(len(v.levels))] * 3 if v.levels else [-1e9, 1e9])], 500
+            )
+            for x, v in zip(case.columns, case.variables, strict=True)
+        ]
+    )
+
+    def admits(condition, x):
+        if np.isnan(x):
+            return condition.missing
+        if case.variables[condition.variable].levels and x == UNSEEN_LEVEL:
+            return condition.unseen
+        return condition.low < x <= condition.high if condition.levels is None else x in condition.levels
+
+    partition = case.problem().search(case.settings).partitions[-1]
+    holders = [
+        [
+            g
+            for g, group in enumerate(partition)
+            for box in group
+            if all(admits(c, x[c.variable]) for c in box)
+        ]
+        for x in patients.T
+    ]
+    assert holders == [[group] for group in assign_groups(partition, case.variables, patients, 500)]
+
+
+@pytest.mark.parametrize("n_threads", [1, 2])
+def test_an_interrupt_unwinds_searches_that_are_under_way(n_threads):
+    rng = np.random.default_rng(0)
+    problem = problem_of(rng.normal(size=(10, 100_000)), rng.normal(size=100_000))
+    started, finished = threading.Semaphore(0), []
+
+    def search():
+        started.release()
+        finished.append(problem.search(Settings(mpd=0, min_bucket=1, refine=True)))  # this would take hours
+
+    def interrupt():
+        started.acquire()
+        _thread.interrupt_main()
+
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        run_on_threads([search] * 3, n_threads)
+    assert not finished

@@ -1,5 +1,7 @@
 """partDSA as scikit-learn estimators, for pipelines and searches over settings."""
 
+from collections.abc import Iterator
+from copy import copy
 from typing import Any, Self
 
 import numpy as np
@@ -7,7 +9,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._data.surv import Surv
+from partdsa_py._data.surv import Surv, from_structured
 from partdsa_py._estimates.scores import concordance
 from partdsa_py._model import PartDSA
 from partdsa_py._results import Results
@@ -122,15 +124,25 @@ class _Estimator(BaseEstimator):
         if isinstance(X, pd.DataFrame):
             validate_data(self, X, reset=training, skip_check_array=True)
         else:
-            least = 2 if training else 1
-            numbers = validate_data(
-                self, X, reset=training, ensure_all_finite="allow-nan", ensure_min_samples=least
-            )
-            X = pd.DataFrame(numbers, copy=False)
+            X = pd.DataFrame(self._numbers(X, training), copy=False)
         names = getattr(self, "feature_names_in_", [f"x{position}" for position in range(X.shape[1])])
         frame = X.copy(deep=False)
         frame.columns, frame.index = names, pd.RangeIndex(len(frame))
         return frame
+
+    def _numbers(self, X: Any, training: bool) -> np.ndarray:
+        least = 2 if training else 1
+        try:
+            return validate_data(
+                self, X, reset=training, ensure_all_finite="allow-nan", ensure_min_samples=least
+            )
+        except ValueError as error:
+            if "could not convert string" not in str(error):
+                raise
+            raise ValueError(
+                f"An array must hold numbers ({error}). To keep text and categories pass a DataFrame; in a "
+                'pipeline, call set_output(transform="pandas").'
+            ) from error
 
 
 class PartDSASurvival(_Estimator):
@@ -247,24 +259,22 @@ class PartDSASurvival(_Estimator):
             NaN if no pair of rows can be compared.
         """
         risk = self.predict(X)
+        records = np.asarray(self._outcome(y))  # in its own coding of the status, not that of training
         outcome, weights, kept = self.results_._fit.schema.read_outcome(
-            pd.DataFrame(index=range(len(risk))), self._outcome(y), _case_weights(sample_weight)
+            pd.DataFrame(index=range(len(risk))), records, _case_weights(sample_weight)
         )
         assert isinstance(outcome, SurvivalOutcome)
         return concordance(outcome, weights, risk[kept])
 
-    def _outcome(self, y: Any) -> Any:
-        if isinstance(y, np.ndarray) and y.dtype.names:
-            return y
-        # scikit-learn's splitters take a Surv apart into a list of its rows.
-        parts = y if isinstance(y, list) and y else [y]
-        if not all(isinstance(part, Surv) for part in parts):
+    def _outcome(self, y: Any) -> Surv:
+        if not _is_censored(y):
             raise TypeError(
                 "y must be Surv(time, status), or a structured array with a boolean field for the event and "
                 "one for the time. For an uncensored outcome, use PartDSARegressor."
             )
-        events = [np.where(np.isnan(part.status), np.nan, part.event) for part in parts]
-        return Surv(np.concatenate([part.time for part in parts]), np.concatenate(events))
+        surv = copy(y) if isinstance(y, Surv) else from_structured(y)
+        surv._index = None  # rows are paired by position
+        return surv
 
 
 class PartDSARegressor(RegressorMixin, _Estimator):
@@ -300,7 +310,7 @@ class PartDSARegressor(RegressorMixin, _Estimator):
         return self.results_.predict(covariates).to_numpy(copy=True)
 
     def _outcome(self, y: Any) -> Floats:
-        return check_array(column_or_1d(y, warn=True), ensure_2d=False, dtype=float, input_name="y")
+        return _uncensored(y, float)
 
 
 class PartDSAClassifier(ClassifierMixin, _Estimator):
@@ -354,10 +364,20 @@ class PartDSAClassifier(ClassifierMixin, _Estimator):
         return self.results_.predict_proba(covariates).to_numpy(copy=True)
 
     def _outcome(self, y: Any) -> pd.Categorical:
-        labels = check_array(column_or_1d(y, warn=True), ensure_2d=False, dtype=None, input_name="y")
+        labels = _uncensored(y, None)
         check_classification_targets(labels)
         self.classes_, codes = np.unique(labels, return_inverse=True)
         return pd.Categorical.from_codes(codes, self.classes_, ordered=True)
+
+
+def _is_censored(y: Any) -> bool:
+    return isinstance(y, Surv) or (isinstance(y, np.ndarray) and y.dtype.names is not None)
+
+
+def _uncensored(y: Any, dtype: type | None) -> np.ndarray:
+    if _is_censored(y):
+        raise TypeError("y is a censored outcome. Use PartDSASurvival.")
+    return check_array(column_or_1d(y, warn=True), ensure_2d=False, dtype=dtype, input_name="y")
 
 
 def _case_weights(sample_weight: Any) -> np.ndarray | None:
@@ -372,11 +392,12 @@ def _case_weights(sample_weight: Any) -> np.ndarray | None:
 
 def _fold_labels(cv: Any, X: pd.DataFrame, y: Any) -> Any:
     """Turn a splitter, or a list of splits, into a label per row. Leave anything else to ``fit``."""
-    if not (hasattr(cv, "get_n_splits") or (isinstance(cv, list) and cv and isinstance(cv[0], tuple))):
+    are_splits = isinstance(cv, Iterator) or (isinstance(cv, list) and cv and isinstance(cv[0], tuple))
+    if not (are_splits or hasattr(cv, "get_n_splits")):
         return cv
     labels, times_held_out = np.zeros((2, len(X)), dtype=np.intp)
     are_folds = True
-    for fold, (training, held_out) in enumerate(check_cv(cv).split(X, y)):
+    for fold, (training, held_out) in enumerate(check_cv(cv).split(X, y.event if isinstance(y, Surv) else y)):
         labels[held_out] = fold
         times_held_out[held_out] += 1
         are_folds &= np.array_equal(np.sort(np.append(training, held_out)), np.arange(len(X)))

@@ -89,4 +89,5 @@ def _tell(kind: str, message: str) -> None:
         gap = "" if message.startswith(" ", keyword.end()) and not keyword[3] else " "
         return f"--{keyword[1].replace('_', '-')}{gap}{keyword[3] or ''}"
 
+    message = message.replace("mark them as missing", "mark them as missing with --na")
     print(f"partdsa: {kind}: {_KEYWORD.sub(as_flag, message)}", file=sys.stderr)

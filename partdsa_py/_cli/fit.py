@@ -16,6 +16,7 @@ from partdsa_py._data.table import Table
 from partdsa_py._data.tokens import names_in
 from partdsa_py._losses.options import LOSSES
 from partdsa_py._rules import rule_texts
+from partdsa_py._warn import warn
 
 _MODEL_KEYWORDS = tuple(PartDSA.from_formula.__kwdefaults__ or ())
 _FIT_KEYWORDS = tuple(PartDSA.fit.__kwdefaults__ or ())
@@ -111,6 +112,8 @@ def _run(arguments: argparse.Namespace) -> None:
     results = PartDSA.from_formula(arguments.formula, data, **options).fit(**settings)
     # The files come first, so that they are written even if nobody reads the output to its end.
     write_output(arguments.save, "the model", results.save)
+    if arguments.save is not None and arguments.na:
+        warn("The saved model does not remember --na. Give it to 'partdsa predict' too.")
     write_output(arguments.report, "the report", partial(results.to_html, title=arguments.title))
     print(_as_json(results) if arguments.json else results.summary())
 

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from partdsa_py import Results, load
@@ -13,9 +14,12 @@ from partdsa_py._cli.arguments import DATA_HELP, add_reading_flags, numbers, ope
 from partdsa_py._cli.outputs import check_outputs, write_output
 from partdsa_py._data.files import BINARY_SUFFIXES, TableFile
 from partdsa_py._data.formula import Term
-from partdsa_py._data.schema import Schema
+from partdsa_py._data.messages import listing, name_rows
+from partdsa_py._data.schema import Schema, encode_variable
+from partdsa_py._data.table import Table
 from partdsa_py._data.values import label
 from partdsa_py._report.escaping import guard_formula
+from partdsa_py._search.partition import variables_in
 from partdsa_py._warn import warn
 from partdsa_py._writing import write_atomically
 
@@ -61,10 +65,29 @@ def _run(arguments: argparse.Namespace) -> None:
     opened = open_data(arguments)
     names = {name for v in schema.variables for name in Term(v.name, v.expression).columns()}
     data = opened.spelt_as(names).table({variable.name: variable.levels for variable in schema.variables})
+    if isinstance(results, Results):
+        _warn_of_far_values(results, data)
     text = _as_csv(opened, _predictions(results, schema, data, arguments.times), suffix)
     if arguments.output is None:
         sys.stdout.write(text)
     write_output(arguments.output, "the predictions", partial(write_atomically, text=text))
+
+
+def _warn_of_far_values(results: Results, data: pd.DataFrame) -> None:
+    """Catch another unit, or a code for missing that only the fit was told about."""
+    findings = results._findings
+    used = [position for position in variables_in(findings.partition) if position in findings.extents]
+    for position in used:
+        values, _ = encode_variable(findings.variables[position], Table(data))
+        low, high = findings.extents[position]
+        least = max(2 * low - high, 0) if low >= 0 else 2 * low - high
+        far = (values < least) | (values > 2 * high - low)
+        if far.any():
+            warn(
+                f"{findings.variables[position].name!r} is {listing(map(label, np.unique(values[far])))} in "
+                f"{name_rows(data.index[far])}, far outside the {low:g} to {high:g} of training. Check its "
+                "unit; if these are codes, mark them as missing."
+            )
 
 
 def _predictions(results: Any, schema: Schema, data: pd.DataFrame, times: list[float] | None) -> pd.DataFrame:

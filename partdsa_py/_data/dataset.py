@@ -9,11 +9,12 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.censoring_design import CensoringDesign, censoring_design
-from partdsa_py._data.covariates import code_covariates, code_levels
+from partdsa_py._data.covariates import code_covariates
 from partdsa_py._data.formula import Term, covariate_terms, outcome_terms, split_formula
 from partdsa_py._data.outcome_coding import (
     OutcomeCoding,
     RawOutcome,
+    Uncensored,
     code_outcome,
     kept_weights,
     learn_coding,
@@ -27,6 +28,8 @@ from partdsa_py._data.surv import Surv
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import Values
 from partdsa_py._warn import warn
+
+_LEAST_MEAN_WEIGHT = 0.1
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,7 @@ def from_arrays(y: Any, X: Any, weights: Any = None, censoring: str = "km") -> D
         raise TypeError("The outcome comes first and the covariates second: (Surv(time, status), X).")
     table = Table(X)
     raw, outcome_index = outcome_from_argument(y, table)
-    if isinstance(raw, Surv):
-        _warn_of_outcome_in_covariates(raw, table)
+    _warn_of_outcome_in_covariates(raw, table, has_names=outcome_index is not None)
     weights_column = weights if isinstance(weights, str) else None
     case_weights = read_weights(weights, table, outcome_index)
     terms = [Term(name) for name in table.names if name != weights_column]
@@ -70,24 +72,6 @@ def from_formula(formula: str, data: Any, weights: Any = None, censoring: str = 
     return _build(raw, terms, table, case_weights, censoring, left_out, formula, weights_column)
 
 
-def raw_from_formula(formula: str, data: Any) -> tuple[Surv | pd.Series, pd.DataFrame]:
-    """Compute a formula's outcome and covariates for every row, without checking or coding them."""
-    table = Table(data)
-    raw, terms, _ = read_formula(formula, table, None)
-    covariates = {term.name: _as_asked(term.values(table), term) for term in terms}
-    if isinstance(raw, Surv):
-        return raw, pd.DataFrame(covariates, index=table.index)
-    y = pd.Series(_as_asked(raw.values, raw.term), index=table.index, name=raw.term.name)
-    return y, pd.DataFrame(covariates, index=table.index)
-
-
-def _as_asked(values: Values, term: Term) -> Values:
-    if term.category is None:
-        return values
-    coded, levels, ordered = code_levels(values, term)
-    return pd.Categorical.from_codes(np.nan_to_num(coded, nan=-1).astype(np.intp), levels, ordered)
-
-
 def read_formula(
     formula: str, table: Table, weights_column: str | None
 ) -> tuple[RawOutcome, list[Term], list[str]]:
@@ -101,6 +85,8 @@ def read_formula(
     terms = covariate_terms(formula, right, table, left_out)
     for name in {term.name for term in outcome}.intersection(term.name for term in terms):
         raise ValueError(f"{name!r} is the outcome, so it cannot be a covariate too. Remove it after the ~.")
+    if len(sources := outcome[0].columns()) == 1:
+        _warn_of_terms_from_outcome(sources[0], terms)
     return raw, terms, left_out
 
 
@@ -113,17 +99,40 @@ def weights_column_of(weights: Any, case_weights: Floats, table: Table) -> str |
     return None
 
 
-def _is_column(name: str, numbers: Floats, table: Table) -> bool:
+def _is_column(name: str, numbers: Values, table: Table) -> bool:
     if name not in table:
         return False
     column = table.column(name)
-    return column.dtype.kind in "fiub" and np.array_equal(column, numbers, equal_nan=True)
+    return {column.dtype.kind, numbers.dtype.kind} <= set("fiub") and np.array_equal(
+        column, numbers, equal_nan=True
+    )
 
 
-def _warn_of_outcome_in_covariates(surv: Surv, table: Table) -> None:
-    for name, numbers in ((surv._time_name, surv.time), (surv._status_name, surv.status)):
-        if _is_column(name, numbers, table):
+def _warn_of_outcome_in_covariates(raw: RawOutcome, table: Table, *, has_names: bool) -> None:
+    """Look for the outcome's columns by name if it came as Series, which may be recoded, else by value."""
+    parts = (
+        [(raw.term.name, raw.values)]
+        if isinstance(raw, Uncensored)
+        else [(raw._time_name, raw.time), (raw._status_name, raw.status)]
+    )
+    for name, values in parts:
+        if name in table and (has_names or _is_column(name, values, table)):
             warn(f"The outcome's own column {name!r} is among the covariates. Drop it from X.")
+
+
+def _warn_of_terms_from_outcome(column: str, terms: Sequence[Term]) -> None:
+    for term in terms:
+        if column in term.columns():
+            warn(f"The covariate {term.name!r} gives the outcome away, since both come from {column!r}.")
+
+
+def _warn_of_small_weights(case_weights: Floats) -> None:
+    total, n_rows = case_weights.sum(), np.count_nonzero(case_weights)
+    if total < _LEAST_MEAN_WEIGHT * n_rows:
+        warn(
+            f"Case weights count as numbers of rows, so these {n_rows:,} rows count as {total:.3g}, in the "
+            "intervals and in the price per cut. If only their ratios matter, divide them by their mean."
+        )
 
 
 def _build(
@@ -152,6 +161,8 @@ def _build(
             )
         design = censoring_design(censoring, table, left_out, kept, index)
     columns, variables = code_covariates(terms, table, kept, index)
+    if coding.kind != "class":
+        _warn_of_small_weights(case_weights)
     name = raw._time_name if isinstance(raw, Surv) else raw.term.name
     schema = Schema(variables, formula, f"{name} (days)" if coding.in_days else name, coding, weights_column)
     return Dataset(outcome, columns, case_weights, index, kept, design, schema)

@@ -10,7 +10,16 @@ from partdsa_py._arrays import Floats
 from partdsa_py._data.expressions import FUNCTIONS, is_condition
 from partdsa_py._data.messages import listing, name_rows
 from partdsa_py._data.table import Table
-from partdsa_py._data.values import Values, as_numbers, distinct, label, match_levels, recode, sort_levels
+from partdsa_py._data.values import (
+    Values,
+    as_numbers,
+    distinct,
+    label,
+    loosely,
+    match_levels,
+    recode,
+    sort_levels,
+)
 from partdsa_py._warn import warn
 
 _OPERATORS: dict[type, np.ufunc] = {
@@ -133,4 +142,13 @@ class _Evaluation:
             if len(absent) == len(wanted):
                 raise ValueError(f"{message} Compare it with one of those.")
             warn(message)
+        alike = set(map(loosely, wanted))
+        near = [
+            v for v, match in zip(found, matches, strict=True) if match < 0 and loosely(label(v)) in alike
+        ]
+        if near:
+            warn(
+                f"{name!r} also has {listing(near)}, which will not count as {listing(wanted)}. "
+                "If they mean the same, respell them."
+            )
         return recode(codes, [match >= 0 for match in matches])

@@ -1,5 +1,6 @@
 """Phrases that error messages share."""
 
+import re
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
@@ -35,7 +36,9 @@ def nearest(name: str, names: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     by_folded = {known.casefold(): known for known in names}
-    close = get_close_matches(name.casefold(), by_folded, n=1)
+    wanted = name.casefold()
+    with_unit = [key for key in by_folded if re.match(rf"{re.escape(wanted)}($|[\W_])", key)]  # Age (years)
+    close = sorted(with_unit, key=len) or get_close_matches(wanted, by_folded, n=1)
     if close:
         return f"Did you mean {by_folded[close[0]]!r}?"
     return f"There are: {listing(by_folded.values(), 12)}." if by_folded else "There are none."

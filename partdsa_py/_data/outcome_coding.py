@@ -14,7 +14,7 @@ from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, Sur
 from partdsa_py._data.surv import Surv, from_structured
 from partdsa_py._data.table import Table, check_same_index
 from partdsa_py._data.values import Values, as_numbers, distinct, label, match_levels, read_vector, recode
-from partdsa_py._limits import MAX_CLASSES
+from partdsa_py._limits import MAX_CLASSES, MAX_MAGNITUDE
 from partdsa_py._warn import warn
 
 
@@ -81,7 +81,18 @@ def read_weights(weights: Any, table: Table, outcome_index: pd.Index | None = No
             f"Case weights must not be negative, missing or infinite, but are {listing(numbers[wrong])} in "
             f"{name_rows(table.index[wrong])}. Mend them, or give those rows the weight 0."
         )
+    _refuse_extreme(numbers, "The case weights")
     return numbers.copy()
+
+
+def _refuse_extreme(numbers: Floats, what: str) -> None:
+    """Refuse a scale on which sums of squares would overflow, or vanish."""
+    largest = np.fmax.reduce(np.abs(numbers), initial=0.0)
+    if largest > MAX_MAGNITUDE or 0 < largest < 1 / MAX_MAGNITUDE:
+        raise ValueError(
+            f"{what} reach a size of {largest:.3g}, but the largest must lie between {1 / MAX_MAGNITUDE:g} "
+            f"and {MAX_MAGNITUDE:g}. Use another unit, or mark a stand-in for a missing value as missing."
+        )
 
 
 def learn_coding(raw: RawOutcome) -> OutcomeCoding:
@@ -112,6 +123,7 @@ def code_outcome(raw: RawOutcome, coding: OutcomeCoding, index: pd.Index) -> tup
     if coding.kind == "numeric":
         numbers = as_numbers(raw.values, name)
         refuse_infinite(numbers, name, index)
+        _refuse_extreme(numbers, f"The values of {name!r}")
     else:
         numbers = _code_classes(raw, coding.classes)
     kept = _rows_kept(np.isnan(numbers), f"a missing {name!r}", index)
@@ -141,9 +153,10 @@ def _code_survival(surv: Surv, coding: OutcomeCoding, index: pd.Index) -> tuple[
             f"Times must not be negative or infinite, but {surv._time_name!r} is {listing(time[wrong], 3)} "
             f"in {name_rows(index[wrong])}. Pass the times themselves rather than their logs."
         )
+    _refuse_extreme(time, f"The times in {surv._time_name!r}")
     event_value = 1 if surv._is_boolean else coding.event_value
     foreign = 2 if event_value == 1 else 0
-    if (status == foreign).any():
+    if surv._event_value > event_value or (foreign == 0 and (status == 0).any()):
         raise ValueError(
             f"The status {surv._status_name!r} has the value {foreign}, but the model was fitted with "
             f"{event_value - 1} for censored and {event_value} for the event. Code it in the same way."

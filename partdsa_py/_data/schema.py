@@ -22,7 +22,7 @@ from partdsa_py._data.outcome_coding import (
 )
 from partdsa_py._data.outcomes import Outcome
 from partdsa_py._data.table import Table
-from partdsa_py._data.values import as_numbers, distinct, label, match_levels, recode
+from partdsa_py._data.values import as_numbers, distinct, is_json_label, label, match_levels, recode
 from partdsa_py._data.variable import UNSEEN_LEVEL, Kind, Variable
 from partdsa_py._warn import warn
 
@@ -96,7 +96,7 @@ class Schema:
 
     def to_dict(self) -> dict[str, Any]:
         """Describe the schema in JSON values."""
-        classes = [value if isinstance(value, int | float) else label(value) for value in self.coding.classes]
+        classes = [value if is_json_label(value) else label(value) for value in self.coding.classes]
         return {
             "variables": [
                 variable._asdict() | {"levels": list(variable.levels)} for variable in self.variables
@@ -179,6 +179,11 @@ def _coding_from_dict(saved: dict[str, Any]) -> OutcomeCoding:
         _field(saved, "in_days", bool),
         tuple(_field(saved, "classes", list, str | int | float)),
     )
-    if coding.kind not in ("survival", "numeric", "class") or coding.event_value not in (1, 2):
+    classes_fit = bool(coding.classes) == (coding.kind == "class")
+    if (
+        coding.kind not in ("survival", "numeric", "class")
+        or coding.event_value not in (1, 2)
+        or not classes_fit
+    ):
         raise ValueError("The outcome's coding is not valid.")
     return coding

@@ -109,8 +109,13 @@ def _as_frame(data: Any) -> tuple[pd.DataFrame, bool]:
     if isinstance(data, pd.Series):
         return data.to_frame(), data.name is not None
     if isinstance(data, Mapping):
-        one_row = all(np.ndim(value) == 0 for value in data.values())
-        return pd.DataFrame([data] if one_row else dict(data)), True
+        try:
+            one_row = all(np.ndim(value) == 0 for value in data.values())
+            return pd.DataFrame([data] if one_row else dict(data)), True
+        except ValueError as error:
+            raise ValueError(
+                f"A dict of data needs one value per name, or columns of one length ({error})."
+            ) from None
     if isinstance(data, str | PathLike):
         raise TypeError(f"The data must be a table, not the name {str(data)!r}. Read it with pandas first.")
     if hasattr(data, "toarray"):

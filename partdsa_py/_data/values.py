@@ -1,6 +1,7 @@
 """One column's values, whatever their dtype, as numbers or as levels."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -154,12 +155,22 @@ def label(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
+def is_json_label(value: Any) -> bool:
+    """Tell whether strict JSON can hold a class label as it is."""
+    return isinstance(value, str | int) or (isinstance(value, float) and bool(np.isfinite(value)))
+
+
 def meaning(text: str) -> Decimal | str:
     """Reduce a label to what it stands for, so that "1", "1.0", "01" and "TRUE" are equal."""
     text = text.strip()
     if NUMBER.fullmatch(text):
         return Decimal(text)
     return {"false": Decimal(0), "true": Decimal(1)}.get(text.lower(), text)
+
+
+def loosely(text: str) -> str:
+    """Reduce a label to what a typist's variants of it share, whatever their case and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def match_levels(found: Sequence[Any], levels: Sequence[str]) -> list[int]:

@@ -12,7 +12,8 @@ from partdsa_py._estimates.curves import Curve
 
 def read_times(times: Any, in_days: bool) -> Floats:
     """Check one time or a list of them. Timedeltas are read as days, if the outcome's were."""
-    values = pd.Series([times] if np.ndim(times) == 0 else times) if np.ndim(times) <= 1 else None
+    n_axes = np.ndim(np.array(times, dtype=object) if isinstance(times, list | tuple) else times)
+    values = pd.Series([times] if n_axes == 0 else times) if n_axes <= 1 else None
     if values is not None and values.dtype.kind == "m" and in_days:
         values = values / pd.Timedelta(days=1)
     if values is None or (len(values) and values.dtype.kind not in "iuf"):

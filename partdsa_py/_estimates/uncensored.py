@@ -8,6 +8,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome
+from partdsa_py._data.values import is_json_label
 from partdsa_py._estimates.curves import ROUNDING, Z_95, rows_by_group
 from partdsa_py._estimates.quantiles import quantiles
 from partdsa_py._estimates.saved import entry, read_amounts, read_numbers, require, to_json
@@ -154,17 +155,13 @@ class ClassEstimates:
     def to_dict(self) -> dict[str, Any]:
         """Give the estimates as JSON values. A class that JSON cannot hold becomes its text."""
         plain = (name.item() if isinstance(name, np.generic) else name for name in self.classes)
-        classes = [name if _is_json_label(name) else str(name) for name in plain]
+        classes = [name if is_json_label(name) else str(name) for name in plain]
         return {"kind": "class", "classes": classes, "counts": self.counts.tolist()}
 
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> Self:
         """Check and read what `to_dict` gave."""
         classes = entry(saved, "classes")
-        are_labels = isinstance(classes, list) and classes and all(map(_is_json_label, classes))
+        are_labels = isinstance(classes, list) and classes and all(map(is_json_label, classes))
         require(are_labels and len(set(classes)) == len(classes), "classes", "a list of distinct labels")
         return cls(tuple(classes), read_amounts(saved, "counts", (None, len(classes))))
-
-
-def _is_json_label(name: Any) -> bool:
-    return isinstance(name, str | int) or (isinstance(name, float) and bool(np.isfinite(name)))

@@ -10,14 +10,27 @@ from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._losses.loss import Loss
 from partdsa_py._search.search import Settings
 
+_MISSING_CODES = (9, 99, 999, 9999, 99999)
+
 NAIVE_INTERVALS = (
     "The intervals ignore the search that found the groups: the same data chose them, so the groups will "
     "differ less in new patients."
 )
-HONEST_INTERVALS = (
+_HONEST_INTERVALS = (
     "The groups were found and ordered on one part of the data and estimated on the other, so the intervals "
-    "and the log-rank test are valid for the chosen size."
+    "are valid for the chosen size."
 )
+_WEIGHTED_INTERVALS = (
+    "A case weight counts as that many rows. With sampling or propensity weights, the intervals and tests do "
+    "not hold."
+)
+
+
+def interval_notes(dataset: Dataset, *, honest: bool) -> list[str]:
+    """Say how far the intervals can be trusted."""
+    weights = dataset.case_weights
+    is_weighted = bool(((weights != 0) & (weights != 1)).any())
+    return [_HONEST_INTERVALS if honest else NAIVE_INTERVALS] + [_WEIGHTED_INTERVALS] * is_weighted
 
 
 def data_facts(dataset: Dataset) -> list[tuple[str, str]]:
@@ -59,6 +72,31 @@ def why_one_group(dataset: Dataset, loss: Loss, settings: Settings) -> str:
     else:
         reason = f"no cut with min_bucket={settings.min_bucket} rows on each side lowers the risk enough"
     return f"There is one group: {reason}."
+
+
+def missing_code_notes(dataset: Dataset) -> list[str]:
+    """Point out a code such as -99 that lies further from a variable's other values than they spread."""
+    notes = []
+    for bound in (np.fmin, np.fmax):
+        ends = bound.reduce(dataset.columns, axis=1)
+        for position in np.isin(np.abs(ends), _MISSING_CODES).nonzero()[0]:
+            variable, column, code = (
+                dataset.schema.variables[position],
+                dataset.columns[position],
+                ends[position],
+            )
+            others = column[(column != code) & ~np.isnan(column)]
+            if variable.kind == "numeric" and len(others) and _stands_apart(code, others.min(), others.max()):
+                notes.append(
+                    f"{variable.name} is {code:g} in {count_rows(int((column == code).sum()))}, far from its "
+                    "other values. It was read as a number; if it means missing, mark it so and fit again."
+                )
+    return notes
+
+
+def _stands_apart(code: float, low: float, high: float) -> bool:
+    # Halved, so that no difference overflows.
+    return low < high and (code < 0 <= low or max(low - code, code - high) / 2 > high / 2 - low / 2)
 
 
 def extents_of(dataset: Dataset) -> dict[int, tuple[float, float]]:

@@ -44,11 +44,13 @@ class Fit:
         chosen_size: int,
         make_grouping: Callable[[Partition], Grouping],
         describe: Callable[[], Description],
+        is_honest: bool = False,
     ) -> None:
         self.method = method
         self.schema = schema
         self.sizes = sizes
         self.chosen_size = chosen_size
+        self.is_honest = is_honest
         self._make_grouping = make_grouping
         self._describe = describe
         self._groupings: dict[int, Grouping] = {}

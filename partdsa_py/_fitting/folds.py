@@ -1,15 +1,16 @@
 """Dealing rows into folds."""
 
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from partdsa_py._arrays import Flags, Integers
 from partdsa_py._checks import check_whole, is_whole
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.messages import count_rows
 from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
+from partdsa_py._data.values import distinct, read_vector, sort_levels
 
 Folds = int | Integers | None
 """A number of folds to draw, a label per row, or no cross-validation."""
@@ -23,18 +24,20 @@ def read_folds(cv: Any, dataset: Dataset, name: str = "cv") -> Folds:
         if cv == 1:
             raise ValueError(f"{name} must be at least 2. For no folds, pass cv=None and select=<groups>.")
         return check_whole(name, cv, 2)
-    if isinstance(cv, str) or np.ndim(cv) != 1:
+    if isinstance(cv, str | bytes) or not isinstance(cv, Sized):
         raise TypeError(f"{name} must be a number of folds or a fold label for each row, not {cv!r}.")
+    labels, index, _ = read_vector(cv, f"The fold labels in {name}")
     n_rows = len(dataset.index if dataset.kept is None else dataset.kept)
-    if len(cv) != n_rows:
-        raise ValueError(f"{name} has {len(cv)} fold labels, but the data have {count_rows(n_rows)}.")
-    labels = pd.Series(cv) if dataset.kept is None else pd.Series(cv)[dataset.kept]
-    if isinstance(cv, pd.Series) and not labels.index.equals(dataset.index):
+    if len(labels) != n_rows:
+        raise ValueError(f"{name} has {len(labels)} fold labels, but the data have {count_rows(n_rows)}.")
+    kept = slice(None) if dataset.kept is None else dataset.kept
+    if index is not None and not index[kept].equals(dataset.index):
         raise ValueError(f"The index of {name} is not the data's. Align them, or pass {name}.to_numpy().")
-    codes = pd.factorize(labels, sort=True)[0]
+    codes, found = distinct(labels[kept], name)
     if (codes < 0).any():
         raise ValueError(f"The fold label in {name} is missing for {count_rows(int((codes < 0).sum()))}.")
-    return codes
+    ranks = {value: rank for rank, value in enumerate(sort_levels(labels, found))}
+    return np.array([ranks[value] for value in found], dtype=np.intp)[codes]
 
 
 def make_folds(cv: Folds, dataset: Dataset, rng: np.random.Generator) -> Integers | None:

@@ -8,10 +8,10 @@ import numpy as np
 from partdsa_py._arrays import Floats
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._fitting.description import (
-    HONEST_INTERVALS,
-    NAIVE_INTERVALS,
     data_facts,
     extents_of,
+    interval_notes,
+    missing_code_notes,
     why_one_group,
 )
 from partdsa_py._fitting.fit import Description, Fit, group_rows
@@ -61,6 +61,7 @@ class Procedure:
             choose_size(sizes, self.select),
             partial(group_rows, finding, loss, estimating),
             partial(self._describe, dataset, finding, estimating, loss, sizes, n_folds),
+            is_honest=estimating is not None,
         )
 
     def _describe(
@@ -81,7 +82,7 @@ class Procedure:
                 ("Folds", f"{n_folds}, " + (f"seed {self.seed}" if isinstance(self.cv, int) else "as given"))
             )
         facts.append(("Size", SELECTION_RULES[self.select] if isinstance(self.select, str) else "as given"))
-        notes = [NAIVE_INTERVALS if estimating is None else HONEST_INTERVALS]
+        notes = interval_notes(dataset, honest=estimating is not None)
         if len(sizes.partitions) == 1:
             notes.append(why_one_group(finding, loss, self.method.settings))
         elif isinstance(self.select, str) and choose_size(sizes, self.select) == 1:
@@ -90,7 +91,7 @@ class Procedure:
             notes.append(
                 f"{self.select} groups were asked for, but the search has no partition of that size."
             )
-        return Description(tuple(facts), tuple(notes), extents_of(dataset))
+        return Description(tuple(facts), (*notes, *missing_code_notes(dataset)), extents_of(dataset))
 
 
 @dataclass(frozen=True, eq=False)

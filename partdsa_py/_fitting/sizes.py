@@ -87,4 +87,4 @@ def choose_size(sizes: Sizes, select: str | int) -> int:
     else:
         best = (risks <= risks.min() + tie).argmax()
         acceptable = risks <= risks[best] + tie + (sizes.cv_se[best] if select == "1se" else 0)
-    return len(sizes.partitions[acceptable.argmax()])
+    return len(sizes.partitions[int(acceptable.argmax())])

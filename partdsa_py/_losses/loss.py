@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class Loss:
     column_names: list[Any]
     case_weights: Floats
     row_weights: Floats | float = 1.0
-    """The censoring weights, in any shape that broadcasts to rows × response columns."""
+    """The censoring weights: 1, or an array that broadcasts to rows × response columns."""
     horizon: float | None = None
     times: Floats | None = None
     qualifier: str = ""
@@ -49,12 +50,17 @@ class Loss:
 
     def effective_size(self, rows: Flags | None = None) -> float:
         """Give Kish's sample size at the last time, with a case weight counting as that many rows."""
-        weights = self.censoring_weights[:, -1]
-        weighted = weights * self.case_weights
-        if rows is not None:
-            weighted *= rows
-        total = weighted.sum()
-        return float(total / (weighted * weights).sum() * total) if total > 0 else 0.0
+        terms = self._kish_terms
+        total, squares = (terms.sum(axis=1) if rows is None else np.einsum("ki,i->k", terms, rows)).tolist()
+        return total / squares * total if total > 0 else 0.0
+
+    @cached_property
+    def _kish_terms(self) -> Floats:
+        """Each row's weight and squared censoring weight, which every fold sums."""
+        weights = self.row_weights[:, -1] if isinstance(self.row_weights, np.ndarray) else self.row_weights
+        terms = np.empty((2, len(self.case_weights)))
+        np.multiply(np.multiply(weights, self.case_weights, out=terms[0]), weights, out=terms[1])
+        return terms
 
     def facts(self) -> list[tuple[str, str]]:
         """List the loss and its settings, for the summary."""

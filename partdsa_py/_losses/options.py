@@ -33,7 +33,9 @@ _KINDS = {
         "a censored outcome", ("brier", "ipcw", "deviance", "doubly_robust", "l1"), "as Surv(time, status)"
     ),
     NumericOutcome: _Kind("a numeric outcome", ("l2", "l1"), "as numbers"),
-    ClassOutcome: _Kind("a class outcome", ("entropy", "gini"), "as text or a pandas Categorical"),
+    ClassOutcome: _Kind(
+        "a class outcome", ("entropy", "gini"), "as text, as a Categorical, or as C(y) ~ … in a formula"
+    ),
 }
 LOSSES = tuple(dict.fromkeys(loss for kind in _KINDS.values() for loss in kind.losses))
 CENSORED_LOSSES = _KINDS[SurvivalOutcome].losses

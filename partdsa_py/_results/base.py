@@ -8,7 +8,6 @@ import pandas as pd
 from partdsa_py._arrays import Integers
 from partdsa_py._estimates.survival import SurvivalEstimates
 from partdsa_py._estimates.uncensored import ClassEstimates
-from partdsa_py._fitting.description import HONEST_INTERVALS
 from partdsa_py._fitting.fit import Fit, Grouping
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._report.findings import Findings
@@ -37,7 +36,7 @@ class OneSize:
     def _findings_of(self, size: int) -> Findings:
         """Add the log-rank test where it is valid."""
         findings = self._fit.findings(size)
-        if HONEST_INTERVALS in findings.notes and isinstance(findings.estimates, SurvivalEstimates):
+        if self._fit.is_honest and isinstance(findings.estimates, SurvivalEstimates):
             p = findings.estimates.logrank_p
             if p >= 0:
                 test = (

@@ -51,7 +51,9 @@ def unsealed(envelope: Any, kind: str, read: Callable[[Any], T]) -> T:
     except KeyError as error:
         raise ValueError(f"The saved model is damaged: it has no entry {error}.") from error
     except (ValueError, TypeError, AttributeError, IndexError, OverflowError) as error:
-        raise ValueError(f"The saved model is damaged. {error}") from error
+        # The package's own messages are sentences; Python's are fragments.
+        reason = error if str(error).endswith(".") else f"An entry has the wrong form ({error})."
+        raise ValueError(f"The saved model is damaged. {reason}") from error
 
 
 def write_envelope(path: str | os.PathLike[str], envelope: dict[str, Any]) -> None:

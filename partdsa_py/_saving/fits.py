@@ -22,6 +22,7 @@ def fit_to_dict(fit: Fit, shown_size: int) -> dict[str, Any]:
         "description": description_to_dict(fit.description),
         "chosen_size": fit.chosen_size,
         "shown_size": shown_size,
+        "honest": fit.is_honest,
         **{name: to_json(getattr(fit.sizes, name)) for name in _RISKS},
         "groupings": list(map(grouping_to_dict, groupings)),
     }
@@ -36,11 +37,18 @@ def fit_from_dict(saved: dict[str, Any]) -> tuple[Fit, int]:
     for name in ("chosen_size", "shown_size"):
         require(is_whole(saved[name]) and saved[name] in by_size, name, "the size of a saved partition")
     require(isinstance(saved["method"], str), "method", "text")
+    require(isinstance(saved["honest"], bool), "honest", "true or false")
     risks = [read_numbers(saved, name, (len(by_size),), gaps=name != "train_risk") for name in _RISKS]
     sizes = Sizes([grouping.partition for grouping in by_size.values()], *risks)
     description = description_from_dict(saved["description"])
     fit = Fit(
-        saved["method"], schema, sizes, saved["chosen_size"], lambda p: by_size[len(p)], lambda: description
+        saved["method"],
+        schema,
+        sizes,
+        saved["chosen_size"],
+        lambda p: by_size[len(p)],
+        lambda: description,
+        saved["honest"],
     )
     return fit, saved["shown_size"]
 

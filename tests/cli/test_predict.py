@@ -87,7 +87,7 @@ def test_an_unseen_level_is_reported_once(predict):
 
 def test_levels_that_look_like_numbers_or_missing_values_stay_levels(predict):
     data = trial().assign(site=lambda data: data["site"].map({"größe": "NA", "colon": "1.1", "None": "1.10"}))
-    results = PartDSA.from_formula(FORMULA, data).fit(select=2)
+    results = PartDSA.from_formula(FORMULA + " + C(site)", data).fit(select=2)
     results.save("model.json")
     run = predict(data.to_csv(index=False))
     assert_array_equal(table_of(run.out)["group"], results.predict_group(data))
@@ -132,3 +132,12 @@ def test_bad_input_gives_one_message(partdsa, predict):
     assert "'<40'" in predict("age,site\n<40,colon\n", status=2).err
     assert ".csv or .tsv" in predict("age,site\n40,colon\n", "-o", "groups.xlsx", status=2).err
     assert "Cannot load trial.csv" in partdsa("predict", "trial.csv", "model.json", status=2).err
+
+
+def test_a_missing_code_that_only_the_fit_knew_is_pointed_out(partdsa):
+    assert (
+        "does not remember --na" in partdsa("fit", "trial.csv", FORMULA, "--na=-99", "--save", "m.json").err
+    )
+    Path("coded.csv").write_text("age,site\n85,colon\n-99,colon\n25000,colon\n")
+    assert "'age' is '-99', '25000' in 2 rows (line 3, 4)" in partdsa("predict", "m.json", "coded.csv").err
+    assert "far outside" not in partdsa("predict", "m.json", "trial.csv").err

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from partdsa_py import Surv
-from partdsa_py._data.dataset import from_arrays, from_formula, raw_from_formula
+from partdsa_py._data.dataset import from_arrays, from_formula
 from partdsa_py._limits import MAX_CLASSES
 
 TIME = [1, 2, 2, 3, 4, 4]
@@ -73,12 +73,6 @@ def test_a_negative_or_infinite_time_is_an_error_at_fit_only(wrong):
     surv = Surv([1, 2, wrong, 3, 4, 4], STATUS)
     with pytest.raises(ValueError, match=r"index 2\).*rather than their logs"):
         from_arrays(surv, X)
-
-
-def test_the_raw_step_allows_log_times_and_keeps_categories():
-    y, covariates = raw_from_formula("Surv(log(time / 2), status) ~ C(x)", table())
-    assert_array_equal(y.time, np.log(np.array(TIME) / 2))
-    assert list(covariates["x"].cat.categories) == [0, 1, 2, 3, 4, 5]
 
 
 def test_rows_without_an_outcome_are_left_out_with_a_warning():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from partdsa_py._data.files import read_table
+from tests.support.files import read_table
 from tests.support.trial import trial
 
 TABLE = trial(20).assign(marker=lambda data: data["marker"].mask(data.index == 3))
@@ -155,11 +155,6 @@ def test_dates_with_one_reading_are_dates(read, form):
 
 def test_dates_with_two_readings_stay_text(read):
     assert read("a,b\n01/02/2024,1\n")["a"].tolist() == ["01/02/2024"]
-
-
-def test_levels_that_differ_only_in_spelling_are_pointed_out(read):
-    with pytest.warns(UserWarning, match="'site' has 'Colon', 'colon', which count as different"):
-        read("site,age\ncolon,1\nColon,2\n")
 
 
 @pytest.mark.parametrize(

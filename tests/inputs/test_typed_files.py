@@ -3,7 +3,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from partdsa_py._data.files import BINARY_SUFFIXES, read_table
+from partdsa_py._data.files import BINARY_SUFFIXES
+from tests.support.files import read_table
 from tests.support.trial import trial
 
 FILES = Path(__file__).parents[1] / "data" / "files"

@@ -12,7 +12,14 @@ pytest.importorskip("sklearn")
 from sklearn.compose import make_column_transformer
 from sklearn.exceptions import NotFittedError
 from sklearn.impute import SimpleImputer
-from sklearn.model_selection import GridSearchCV, KFold, ShuffleSplit, TimeSeriesSplit, cross_val_score
+from sklearn.model_selection import (
+    GridSearchCV,
+    KFold,
+    ShuffleSplit,
+    StratifiedKFold,
+    TimeSeriesSplit,
+    cross_val_score,
+)
 from sklearn.pipeline import make_pipeline
 
 from partdsa_py import PartDSA, Surv, load_gbsg2
@@ -122,3 +129,28 @@ def test_without_scikit_learn_the_import_says_what_to_install():
     code = "import sys; sys.modules['sklearn'] = None; import partdsa_py.sklearn"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "pip install 'scikit-learn>=1.6'" in run.stderr.splitlines()[-1]
+
+
+def test_a_stratified_splitter_or_its_splits_stratify_by_event(X, y):
+    splits = StratifiedKFold(4).split(X, y[y.dtype.names[0]])
+    tables = [PartDSASurvival(cv=cv).fit(X, y).results_.cv_table for cv in (StratifiedKFold(4), splits)]
+    pd.testing.assert_frame_equal(*tables)
+
+
+def test_the_summary_keeps_the_outcomes_names_and_coding(X, y):
+    event, time = (y[field] for field in y.dtype.names)
+    recoded = Surv(pd.Series(time, name="months"), pd.Series(event + 1, name="vital"))
+    estimator = PartDSASurvival().fit(X, recoded)
+    assert "vital = 2" in str(estimator.results_.summary())
+    assert estimator.score(X, y) == estimator.score(X, recoded) == PartDSASurvival().fit(X, y).score(X, y)
+
+
+@pytest.mark.parametrize("estimator", [PartDSARegressor(), PartDSAClassifier()])
+def test_a_censored_outcome_is_sent_to_the_survival_estimator(estimator, X, y):
+    with pytest.raises(TypeError, match="Use PartDSASurvival"):
+        estimator.fit(X, y)
+
+
+def test_an_array_with_text_gets_the_remedy(X, y):
+    with pytest.raises(ValueError, match="pass a DataFrame"):
+        PartDSASurvival().fit(X.to_numpy(), y)

@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -63,11 +62,6 @@ class TableFile:
         if self.is_text:
             return convert_cells(cells, self.options, self.decimal, categories or {})
         return mark_missing(cells, self.options.na)
-
-
-def read_table(path: str | PathLike[str], **options: Any) -> pd.DataFrame:
-    """Read CSV, TSV, Excel, Parquet, Stata, SAS or R data. The keywords are the fields of ReadOptions."""
-    return open_table(path, ReadOptions(**options)).table()
 
 
 def open_table(path: str | PathLike[str], options: ReadOptions) -> TableFile:

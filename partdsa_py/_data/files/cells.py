@@ -2,16 +2,13 @@
 
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from partdsa_py._data.files.options import ReadOptions
-from partdsa_py._data.messages import listing
 from partdsa_py._data.values import NUMBER, label, meaning
-from partdsa_py._warn import warn
 
 MISSING = frozenset({"", "NA", "N/A", "n/a", ".", "#N/A", "<NA>", "NaN"})
 # Among words these may be real, as in the genotype "null".
@@ -26,10 +23,10 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([, '’][0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}([. '’][0-9]{3})+(,[0-9]*)?"),
 }
+_PLAIN_NUMBERS = {mark: re.compile(rf"[0-9{mark}eE+\n-]+") for mark in ".,"}
 _EITHER_MARK = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 _SAMPLE_CELLS = 2000
-_FEW_SPELLINGS = 100
 
 
 def tidy(cell: str) -> str:
@@ -95,15 +92,17 @@ def convert_cells(
 ) -> pd.DataFrame:
     """Give each column of text the type that all its values have."""
     columns = [
-        _convert(column, name, options, decimal, categories.get(name, ()))
+        _convert(column, options, decimal, categories.get(name, ()))
         for name, column in zip(cells.columns, cells.to_numpy().T, strict=True)
     ]
     return pd.DataFrame(dict(enumerate(columns)), index=cells.index).set_axis(cells.columns, axis=1)
 
 
 def _convert(
-    cells: np.ndarray, name: str, options: ReadOptions, decimal: str | None, levels: Collection[str]
+    cells: np.ndarray, options: ReadOptions, decimal: str | None, levels: Collection[str]
 ) -> np.ndarray:
+    if not (levels or options.na) and (values := _plain_numbers(cells, decimal)) is not None:
+        return _narrowed(values)
     codes, found = pd.factorize(cells)
     texts = [tidy(cell) for cell in found]
     numbers = [_respell_number(text, decimal) for text in texts]
@@ -117,13 +116,35 @@ def _convert(
                 text if text in levels else number or text
                 for number, text in zip(spelt, present, strict=True)
             ]
-        values = np.array(present, dtype=object) if levels else _read_words(present, name)
+        values = np.array(present, dtype=object) if levels else _read_words(present)
     else:
         values = np.array(spelt, dtype=object).astype(np.float64)
-        if not missing.any() and (np.abs(values) < 2**53).all() and (values == np.floor(values)).all():
-            values = values.astype(np.int64)
+        if not missing.any():
+            values = _narrowed(values)
     positions = np.where(missing, -1, np.cumsum(~missing) - 1)
     return pd.api.extensions.take(values, positions[codes], allow_fill=True)
+
+
+def _plain_numbers(cells: np.ndarray, decimal: str | None) -> np.ndarray | None:
+    """Read at once a column of bare numbers and gaps, as large files have; None if it needs more care."""
+    present = ~pd.Series(cells, dtype=object).isin(MISSING).to_numpy()
+    text = "\n".join(cells[present].tolist())
+    if not _PLAIN_NUMBERS[decimal or "."].fullmatch(text):
+        return None
+    values = np.full(len(cells), np.nan)
+    parts = text.replace(",", ".").split("\n")
+    if len(parts) != np.count_nonzero(present):
+        return None
+    try:
+        values[present] = list(map(float, parts))
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    are_whole = (np.abs(values) < 2**53).all() and (values == np.floor(values)).all()
+    return values.astype(np.int64) if are_whole else values
 
 
 def _find_missing(
@@ -141,13 +162,11 @@ def _find_missing(
     return missing
 
 
-def _read_words(words: list[str], name: str) -> np.ndarray:
+def _read_words(words: list[str]) -> np.ndarray:
     if all(word.lower() in ("true", "false") for word in words):
         return np.array([word.lower() == "true" for word in words])
     if all(map(_HOLDS_YEAR.fullmatch, words)) and (dates := _read_dates(words)) is not None:
         return dates
-    if len(words) <= _FEW_SPELLINGS:
-        _warn_of_spellings(words, name)
     return np.array(words, dtype=object)
 
 
@@ -158,17 +177,6 @@ def _read_dates(words: list[str]) -> np.ndarray | None:
     if readings and all(dates.equals(readings[0]) for dates in readings):
         return readings[0].tz_localize(None).to_numpy()
     return None
-
-
-def _warn_of_spellings(words: Sequence[str], name: str) -> None:
-    alike = defaultdict(set)
-    for word in words:
-        alike[" ".join(unicodedata.normalize("NFKC", word).casefold().rstrip(".").split())].add(word)
-    twins = [word for spellings in alike.values() if len(spellings) > 1 for word in sorted(spellings)]
-    if twins:
-        warn(
-            f"{name!r} has {listing(twins)}, which count as different levels. If they are not, respell them."
-        )
 
 
 def mark_missing(table: pd.DataFrame, spellings: Collection[str]) -> pd.DataFrame:

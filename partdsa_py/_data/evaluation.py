@@ -35,6 +35,7 @@ _OPERATORS: dict[type, np.ufunc] = {
     ast.Gt: np.greater,
     ast.GtE: np.greater_equal,
 }
+_BLANKS = frozenset({"", "?", "nan", "n/a", "<na>"})
 
 
 def evaluate(node: ast.expr, table: Table, name: str, *, training: bool) -> Values:
@@ -142,13 +143,13 @@ class _Evaluation:
             if len(absent) == len(wanted):
                 raise ValueError(f"{message} Compare it with one of those.")
             warn(message)
-        alike = set(map(loosely, wanted))
+        alike = _BLANKS.union(map(loosely, wanted))
         near = [
             v for v, match in zip(found, matches, strict=True) if match < 0 and loosely(label(v)) in alike
         ]
         if near:
             warn(
                 f"{name!r} also has {listing(near)}, which will not count as {listing(wanted)}. "
-                "If they mean the same, respell them."
+                "Respell those that mean the same; if they are unknown, mark them as missing."
             )
         return recode(codes, [match >= 0 for match in matches])

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import partdsa_py
@@ -137,3 +138,12 @@ def test_the_module_runs_where_the_console_has_only_ascii(partdsa):
     command = [sys.executable, "-m", "partdsa_py", "fit", "trial.csv", FORMULA]
     run = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", check=True)
     assert (run.stdout, run.stderr) == (summary(), "")
+
+
+def test_a_file_with_every_quirk_at_once_gives_the_same_results(partdsa):
+    table = pd.read_csv("trial.csv", keep_default_na=False)
+    table.loc[::9, "marker"] = None
+    table.to_csv("plain.csv", index=False)
+    text = table.to_csv(sep=";", decimal=",", na_rep="N/A", lineterminator="\r\n").replace(";", " ; ")
+    Path("quirky.csv").write_bytes(f"Second look\r\n\r\n{text}\r\n".encode("utf-16"))
+    assert partdsa("fit", "quirky.csv", FORMULA).out == partdsa("fit", "plain.csv", FORMULA).out

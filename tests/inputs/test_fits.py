@@ -172,3 +172,21 @@ def test_transforms_survive_saving_and_pickling_into_a_new_process(tmp_path):
         [sys.executable, "-c", script], input=pickle.dumps((results, new)), capture_output=True
     )
     assert list(map(int, run.stdout.split())) == results.predict_group(new).tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "written"), [("fu.days", "fu.days"), ("fu.days", "`fu.days`"), ("exp", "exp")]
+)
+def test_an_oddly_named_outcome_is_no_covariate(results, name, written):
+    other = fit(trial().rename(columns={"time": name}), f"Surv({written}, status) ~ .")
+    assert_frame_equal(other.cv_table, results.cv_table)
+
+
+def test_a_column_made_a_category_is_cut_as_one():
+    data = pd.DataFrame({"stage": [1, 2, 3] * 30, "y": [0.0, 1.0, 0.0] * 30})
+    assert fit(data, "y ~ . + C(stage)").predict(data).tolist() == data["y"].tolist()
+
+
+def test_arrow_dtypes_give_the_same_fit(results):
+    pytest.importorskip("pyarrow")
+    assert_frame_equal(fit(trial().convert_dtypes(dtype_backend="pyarrow")).rules, results.rules)

@@ -12,9 +12,9 @@ def test_events_spelt_in_another_way_are_pointed_out_in_training_and_later():
     data = trial().assign(status=lambda d: np.where(d["status"], "Dead", "Alive"))
     formula = "Surv(time, status == 'Dead') ~ ."
     results = PartDSA.from_formula(formula, data).fit()
-    data.loc[:1, "status"] = ["dead", "DEAD."]
+    data.loc[:1, "status"] = ["dead", ""]
     for use in (lambda: PartDSA.from_formula(formula, data), lambda: results.evaluate(data)):
-        with pytest.warns(UserWarning, match="also has 'dead', 'DEAD.', which will not count as 'Dead'"):
+        with pytest.warns(UserWarning, match="also has 'dead', '', which will not count as 'Dead'"):
             use()
 
 

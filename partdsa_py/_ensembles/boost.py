@@ -13,8 +13,8 @@ from partdsa_py._ensembles.boost_results import BoostResults
 from partdsa_py._ensembles.boosting import Boosting
 from partdsa_py._fitting.description import data_facts
 from partdsa_py._fitting.fit import Description
-from partdsa_py._fitting.folds import read_folds
-from partdsa_py._fitting.methods import checked_settings
+from partdsa_py._fitting.folds import make_folds, read_folds
+from partdsa_py._fitting.methods import Training, checked_settings
 from partdsa_py._fitting.sizes import pool_folds
 from partdsa_py._losses.options import LossOptions
 from partdsa_py._model import Model
@@ -110,7 +110,8 @@ class PartDSABoost(Model):
         shrinkage = check_share("shrinkage", shrinkage, one=True)
         cv = read_folds(cv, dataset)
         boosting = Boosting(dataset, self._sorted_columns(), self._loss, settings, shrinkage)
-        held_out = [None, *boosting.held_out_rows(cv, seed)]
+        folds = make_folds(cv, dataset, np.random.default_rng(seed))
+        held_out = [None, *Training(dataset, boosting.sorted_columns, self._loss, folds).held_out_rows()]
         full, *others = run_on_workers(
             partial(boosting.run, max_rounds), held_out, n_jobs, progress, "Boosting"
         )

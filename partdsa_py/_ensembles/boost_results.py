@@ -14,10 +14,10 @@ from partdsa_py._ensembles.members import Member, members_from_list, members_to_
 from partdsa_py._ensembles.results import EnsembleResults, require_rows
 from partdsa_py._estimates.saved import read_amounts, read_numbers, require, to_json
 from partdsa_py._fitting.fit import Description
-from partdsa_py._fitting.folds import read_folds
 from partdsa_py._report.tables import RISK_TITLES, Table, common_style, in_style
 from partdsa_py._saving.envelope import sealed, unsealed
 from partdsa_py._saving.fits import description_from_dict, description_to_dict
+from partdsa_py._trust.held_out import outer_folds
 from partdsa_py._workers import run_on_workers
 
 if TYPE_CHECKING:
@@ -119,11 +119,8 @@ class BoostResults(EnsembleResults):
             Its ``table`` and ``plot`` show the held-out R², on the scale of the loss, that is lost.
         """
         boosting = require_rows(self._boosting)
-        if cv is None:
-            raise ValueError(
-                "importance needs held-out rows, so cv must be a number of folds or their labels."
-            )
-        held_out = boosting.held_out_rows(read_folds(cv, boosting.dataset), check_seed(seed))
+        folds = outer_folds(cv, boosting.dataset, np.random.default_rng(check_seed(seed)))
+        held_out = [folds == fold for fold in range(folds.max() + 1)]
         runs = run_on_workers(partial(boosting.run, self.n_rounds), held_out, n_jobs, progress, "Boosting")
         text = (
             f"The held-out R², on the scale of the loss, that is lost when a covariate is shuffled, over "

@@ -13,8 +13,7 @@ from partdsa_py._data.outcomes import NumericOutcome
 from partdsa_py._ensembles.members import Member
 from partdsa_py._ensembles.unseen import Unseen
 from partdsa_py._estimates.scores import numeric_scores
-from partdsa_py._fitting.folds import Folds, make_folds
-from partdsa_py._fitting.methods import Training, limits_in_words
+from partdsa_py._fitting.methods import limits_in_words
 from partdsa_py._losses.loss import Loss
 from partdsa_py._search.partition import Partition
 from partdsa_py._search.response import Response
@@ -82,11 +81,6 @@ class Boosting:
     def weights(self) -> Floats:
         """The case weights times the censoring weights."""
         return self.loss.response().w[:, 0]
-
-    def held_out_rows(self, cv: Folds, seed: int) -> list[Flags]:
-        """Flag the rows of each fold."""
-        folds = make_folds(cv, self.dataset, np.random.default_rng(seed))
-        return Training(self.dataset, self.sorted_columns, self.loss, folds).held_out_rows()
 
     def run(self, n_rounds: int, held_out: Flags | None) -> Run:
         """Boost, and score every round on the rows held out, or on all rows if none are."""

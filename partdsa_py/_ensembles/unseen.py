@@ -47,7 +47,7 @@ class Unseen(ABC):
         found = run_on_workers(work, users.items(), n_jobs, progress, "Importance")
         for variable, skills in zip(users, found, strict=True):
             losses[:, variable] = skill - skills
-        text += f" The SD is between the {n_repeats:,} shuffles: it is not a sampling error."
+        text += " The SD is between the shuffles: it is not a sampling error."
         return Importance([variable.name for variable in variables], losses, measure, text)
 
     @cached_property

@@ -19,8 +19,8 @@ class Trust(OneSize):
     def _origin_for(self, member: str) -> Origin:
         if self._origin is None:
             raise ValueError(
-                f"{member} refits the training data, which a model that was loaded, pickled or converted "
-                "does not hold. Fit the model again, or call evaluate on independent data."
+                f"{member} refits the training data, which a model that was loaded, pickled, copied or "
+                "converted does not hold. Fit the model again, or call evaluate on independent data."
             )
         return self._origin
 

@@ -16,6 +16,7 @@ from partdsa_py._trust.evaluation import ScoredGroups
 from partdsa_py._trust.held_out import HeldOut, hold_out, outer_folds
 from partdsa_py._trust.permutation import permutation_p
 from partdsa_py._trust.ranks import Ranking
+from partdsa_py._trust.refitting import size_notes
 from partdsa_py._trust.scoring import statistic_name
 
 
@@ -57,11 +58,7 @@ class CrossValidation(ScoredGroups):
         return pd.DataFrame({"apparent": self._apparent, "held_out": self._scores}).rename_axis("score")
 
     def _sections(self) -> list[Section]:
-        least, most = min(self.sizes), max(self.sizes)
-        text = (
-            f"The whole procedure was repeated without each of {len(self.sizes)} outer folds. The number of "
-            f"groups was {least}{f' to {most}' * (most > least)}."
-        )
+        text = f"The whole procedure was repeated without each of {len(self.sizes)} outer folds."
         ranks = (
             "Each row has the risk rank that the fit without its fold gave it, matched to the "
             f"{len(self._findings.partition)} reported. The intervals take the ranks as fixed, so they are "
@@ -104,7 +101,11 @@ def cross_validate(
     reported = Ranking.of(findings.partition, dataset)
     apparent = group_scores(findings.estimates, dataset.outcome, dataset.case_weights, reported.groups)
     estimates = _estimate_by_rank(held_out, reported, findings.estimates)
-    return CrossValidation(findings, estimates, apparent, held_out, p_value, [*notes, *held_out.notes])
+    least, most = min(held_out.sizes), max(held_out.sizes)
+    sizes = size_notes(origin) or [f"The number of groups was {least}{f' to {most}' * (most > least)}."]
+    return CrossValidation(
+        findings, estimates, apparent, held_out, p_value, [*sizes, *notes, *held_out.notes]
+    )
 
 
 def _estimate_by_rank(held_out: HeldOut, reported: Ranking, like: Estimates) -> Estimates:

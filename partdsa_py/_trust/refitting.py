@@ -30,6 +30,12 @@ def refit(origin: Origin, case_weights: Floats, seed: int | None = None) -> Grou
     return fit.grouping(fit.chosen_size)
 
 
+def size_notes(origin: Origin) -> list[str]:
+    """Say so if the refits were given their size, for then they show nothing of the doubt about it."""
+    size = origin.procedure.select
+    return [] if isinstance(size, str) else [f"The number of groups was fixed at {size}, not chosen anew."]
+
+
 def report_failures(refits: Sequence[object], what: str) -> list[str]:
     """Warn of the refits that failed, and give the same sentences for the record. Raise if all did."""
     kinds = count_kinds([one.message] for one in refits if isinstance(one, Failure))

@@ -15,7 +15,7 @@ from partdsa_py._rules import simplify
 from partdsa_py._rules.wording import admitted_levels
 from partdsa_py._search.partition import Condition, Partition
 from partdsa_py._trust.ranks import Ranking
-from partdsa_py._trust.refitting import Failure, refit, report_failures
+from partdsa_py._trust.refitting import Failure, refit, report_failures, size_notes
 from partdsa_py._trust.stability import Cuts, Resampled, Stability
 from partdsa_py._workers import run_on_workers
 
@@ -41,7 +41,7 @@ def resample(
     reported = Ranking.of(partition, dataset)
     work = partial(_fit_resample, origin, reported, seed)
     refits = run_on_workers(work, range(n_resamples), n_jobs, progress, "Resamples")
-    notes = report_failures(refits, "resamples")
+    notes = size_notes(origin) + report_failures(refits, "resamples")
     fitted = [one for one in refits if not isinstance(one, Failure)]
     kept = np.zeros(len(weights))
     for one in fitted:

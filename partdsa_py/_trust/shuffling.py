@@ -12,7 +12,7 @@ from partdsa_py._fitting.procedure import Origin
 from partdsa_py._report.tables import SCORE_TITLES
 from partdsa_py._trust.held_out import HeldOut, fit_without, outer_folds
 from partdsa_py._trust.importance import Importance
-from partdsa_py._trust.refitting import Failure, report_failures
+from partdsa_py._trust.refitting import Failure, report_failures, size_notes
 from partdsa_py._trust.scoring import skill_name
 from partdsa_py._workers import run_on_workers
 
@@ -29,7 +29,7 @@ def held_out_importance(
     n_folds = int(all_folds[0].max()) + 1
     work = partial(_fit_one, origin, all_folds)
     refits = run_on_workers(work, np.ndindex(n_repeats, n_folds), n_jobs, progress, "Importance")
-    notes = report_failures(refits, "outer folds")
+    notes = size_notes(origin) + report_failures(refits, "outer folds")
     losses = []
     for repeat, (folds, rng) in enumerate(zip(all_folds, generators, strict=True)):
         held_out = HeldOut(dataset, folds, refits[repeat * n_folds : (repeat + 1) * n_folds])

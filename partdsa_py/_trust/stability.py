@@ -204,7 +204,7 @@ class Stability(Displayed):
             "the share whose rules use each covariate, and the quartiles of its cuts."
         )
         text = " ".join([text + only_the_first(table), *self._notes])
-        sizes = f"The share of resamples that chose each number of groups; {self._size} is reported."
+        sizes = f"The share of resamples with each number of groups; {self._size} is reported."
         ranks = "The share of resamples in which a patient of each reported group has the same risk rank."
         common = table.index[table["reported"]][:_MOST_CUT_FIGURES]
         by_size = [(str(size), _percent(share)) for size, share in self.sizes.items()]

@@ -92,6 +92,20 @@ def test_print_and_notebook_show_the_numbers_of_the_tables():
         assert f">{cell}</td>" in result._repr_html_()
 
 
+def test_a_size_that_was_fixed_is_not_presented_as_a_choice():
+    results = fitted(DATA)
+    for free, fixed in zip(tools(results), tools(results.with_groups(2)), strict=True):
+        assert "fixed at" not in " ".join(repr(free).split())
+        assert "fixed at 2, not chosen anew" in " ".join(repr(fixed).split())
+
+
+def test_anything_but_axes_is_refused():
+    results = fitted(DATA)
+    for draw in (results.plot_survival, results.plot_rules, results.plot_cv, tools(results)[2].plot):
+        with pytest.raises(TypeError, match=r"one matplotlib Axes.* not a Figure"):
+            draw(Figure())
+
+
 def test_many_covariates_are_cut_short_in_print_only():
     wide = DATA[["age"]].assign(**{f"gene{i}": DATA["noise"] * i for i in range(1, 30)})
     for result in tools(PartDSA(DATA["score"], wide).fit(cv=3, max_groups=2))[1:]:

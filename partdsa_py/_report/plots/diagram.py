@@ -64,9 +64,9 @@ class _ScaledText(Text):
 def plot_rules(findings: Findings, ax: Axes | None = None) -> Axes:
     """Draw each group's rule."""
     rules = _conditions(findings)
-    width = _WIDTH if ax is None else _best_width(rules, ax)
+    is_given, ax = ax is not None, axes_or_new(ax, *diagram_size(findings))
+    width = _best_width(rules, ax) if is_given else _WIDTH
     panels = _lay_out(rules, width)
-    ax = axes_or_new(ax, *diagram_size(findings))
     headings = zip(group_names(findings), group_headlines(findings), strict=True)
     for group, (panel, (name, headline)) in enumerate(zip(panels, headings, strict=True)):
         height, middle = panel.bottom - panel.top, panel.top + _HEADING / 2 + 1

@@ -37,8 +37,10 @@ def tint_of(group: int, strength: float) -> tuple[float, float, float]:
 
 def axes_or_new(ax: Axes | None, width: float = 6.4, height: float = 4.2) -> Axes:
     """Give `ax`, or else the axes of a new pyplot figure of that many inches."""
-    if ax is not None:
+    if isinstance(ax, Axes):
         return ax
+    if ax is not None:
+        raise TypeError(f"ax must be one matplotlib Axes, as from plt.subplots(), not a {type(ax).__name__}.")
     from matplotlib import pyplot
 
     return pyplot.subplots(figsize=(width, height), layout="constrained")[1]

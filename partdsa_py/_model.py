@@ -184,10 +184,10 @@ class PartDSA(Model):
             The rows that a box needs to be cut.
         mpd : float or "bic", optional
             The share by which a deletion or substitution must lower the risk, or "bic" for a price per
-            cut. The default depends on the loss and is shown in the summary; the paper's is 0.05.
+            cut. The default is "bic" for a censored outcome, else 0.05, which is the paper's.
         refine : bool, optional
-            Whether earlier cuts slide to their best positions after each move. The default depends on
-            the loss and is shown in the summary; the paper's is False.
+            Whether earlier cuts slide to their best positions after each move. By default they do, up
+            to 5,000 rows; in the paper they do not. The summary shows both settings.
         honest : float, optional
             The share of the rows to keep out of the search. The groups are estimated on those rows
             alone, which makes the intervals and the log-rank test valid.
@@ -208,7 +208,5 @@ class PartDSA(Model):
         Results
             The groups of the chosen size.
         """
-        method = DSA.checked(
-            checked_settings(max_groups, min_bucket, min_split), mpd, refine, self._loss.name
-        )
+        method = DSA.checked(checked_settings(max_groups, min_bucket, min_split), mpd, refine, self._dataset)
         return self._fit(method, honest, cv, select, seed, n_jobs, progress)

@@ -1,7 +1,9 @@
 """The experiment behind each loss's default `mpd` and `refine`, on other seeds than the studies report."""
 
 import argparse
+import time
 import warnings
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,12 +12,12 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from partdsa_py import PartDSA
+from partdsa_py import PartDSA, Surv
 from partdsa_py._arrays import Floats
 from partdsa_py._workers import run_on_workers
 from validation.cohort_data import COHORTS, load_cohort
 from validation.cohorts import by_partdsa, score
-from validation.design import COVARIATES
+from validation.design import COVARIATES, simulate
 from validation.reporting import RESULTS, markdown_table, publish, with_error
 from validation.study.measures import TestRows
 from validation.study.methods import SETTINGS, Replicate
@@ -74,6 +76,34 @@ def rows_for(loss: str, n_replicates: int, n_repeats: int) -> list[list[str]]:
     ]
 
 
+def smooth_signal(rng: np.random.Generator, n: int, loss: str) -> tuple[Any, pd.DataFrame]:
+    """Draw an outcome that depends linearly on four of ten covariates, so that there are no true groups."""
+    X = pd.DataFrame(rng.normal(size=(n, 10)))
+    effect = X.to_numpy()[:, :4] @ [0.7, 0.5, 0.4, 0.3]
+    if loss == "l2":
+        return effect + rng.normal(0, 0.3, n), X
+    survival, follow_up = rng.exponential(np.exp(-effect)), rng.exponential(2, n)
+    return Surv(np.minimum(survival, follow_up), survival < follow_up), X
+
+
+def large_table_rows(loss: str, n: int) -> Iterator[list[str]]:
+    """Measure the four searches on one large table of a smooth signal, and five of the paper's design."""
+    rng = np.random.default_rng([SEED, n])
+    model = PartDSA(*smooth_signal(rng, n, loss), loss=loss)
+    tables = [simulate(rng, n) for _ in range(5 if loss in CENSORED_LOSSES else 0)]
+    test = TestRows(simulate(rng, 5000, percent=0), np.inf)
+    for search in SEARCHES:
+        started = time.process_time()
+        largest = model.fit(cv=2, n_jobs=1, **search).cv_table.iloc[-1]
+        seconds = time.process_time() - started
+        fits = [
+            PartDSA.from_formula("Surv(time, status) ~ .", t, loss=loss).fit(cv=2, **search) for t in tables
+        ]
+        d_p = [test.d_p(fit.predict_group(test.frame).to_numpy()) for fit in fits]
+        smooth = f"{largest['cv_risk']:.4f}", f"{largest['clauses']:.0f}", f"{seconds:.2f}"
+        yield [loss, f"{n:,}", str(search["mpd"]), str(search["refine"]), *smooth, with_error(d_p)]
+
+
 def main() -> None:
     """Run the experiment, and write its table."""
     parser = argparse.ArgumentParser(prog="python -m validation.defaults", description=__doc__)
@@ -87,6 +117,9 @@ def main() -> None:
     with joblib.parallel_config(backend="loky", n_jobs=-1):
         losses = CENSORED_LOSSES + UNCENSORED_LOSSES
         rows = [row for loss in losses for row in rows_for(loss, options.replicates, options.repeats)]
+    large = [
+        row for case in [("brier", 5000), ("brier", 50_000), ("l2", 5000)] for row in large_table_rows(*case)
+    ]
     publish(
         options.output,
         "# The defaults of `mpd` and `refine`",
@@ -97,6 +130,10 @@ def main() -> None:
         markdown_table(
             ["Loss", "mpd", "refine", "D_p", "L_p", "Cohorts: groups", "Cohorts: Brier skill"], rows
         ),
+        "## Large tables",
+        "The risk, clauses and processor seconds are for ten groups and two folds on one table, whose outcome "
+        "depends linearly on four of ten covariates. D_p is for the high-signal design with as many rows.",
+        markdown_table(["Loss", "Rows", "mpd", "refine", "CV risk", "Clauses", "Seconds", "D_p"], large),
     )
 
 

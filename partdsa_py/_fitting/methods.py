@@ -10,6 +10,7 @@ import numpy as np
 from partdsa_py._arrays import Flags, Integers
 from partdsa_py._checks import check_share, check_switch, check_whole
 from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._fitting.sizes import Sizes, pool_folds
 from partdsa_py._limits import MAX_GROUPS
 from partdsa_py._losses.loss import Loss
@@ -17,11 +18,9 @@ from partdsa_py._progress import Progress
 from partdsa_py._search.search import Problem, Settings, SortedColumns
 from partdsa_py._tasks import run_on_threads
 
-# (mpd, refine) for each loss. docs/choosing-a-loss.md has the measurements behind them.
-_DEFAULTS: dict[str, tuple[float | str, bool]] = dict.fromkeys(
-    ["brier", "doubly_robust", "deviance", "ipcw"], ("bic", True)
-)
-_PAPER = (0.05, False)
+# docs/choosing-a-loss.md has the measurements behind these defaults.
+_UNCENSORED_MPD = 0.05
+_MOST_ROWS_TO_REFINE = 5000
 
 
 class Training(NamedTuple):
@@ -80,11 +79,13 @@ class DSA:
     name = "partDSA"
 
     @classmethod
-    def checked(cls, limits: Settings, mpd: Any, refine: Any, loss: str) -> "DSA":
-        """Check the user's `mpd` and `refine`, and fill in the loss's defaults for None."""
-        default_mpd, default_refine = _DEFAULTS.get(loss, _PAPER)
-        mpd = default_mpd if mpd is None else mpd
-        refine = default_refine if check_switch("refine", refine) is None else bool(refine)
+    def checked(cls, limits: Settings, mpd: Any, refine: Any, dataset: Dataset) -> "DSA":
+        """Check the user's `mpd` and `refine`, and fill in the defaults for None."""
+        if mpd is None:
+            mpd = "bic" if isinstance(dataset.outcome, SurvivalOutcome) else _UNCENSORED_MPD
+        refine = check_switch("refine", refine)
+        if refine is None:
+            refine = bool(np.count_nonzero(dataset.case_weights) <= _MOST_ROWS_TO_REFINE)
         prices_cuts = isinstance(mpd, str) and mpd == "bic"
         share = 0.0 if prices_cuts else check_share("mpd", mpd, zero=True, otherwise=", or 'bic'")
         return cls(limits._replace(mpd=share, refine=refine), prices_cuts)

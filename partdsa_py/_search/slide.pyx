@@ -17,9 +17,6 @@ from .resources cimport note_work, reserve
 from .rows cimport count_up_to
 from .state cimport ABSOLUTE, LEFT, LISTED, LOG, TRAINING, Box, KnownCut, Partition, Row, Search, Span, Sum, members_of
 
-cdef enum:
-    MIN_ROWS_FOR_RUNS = 256
-
 # What a run can do to one group in one response column.
 cdef struct Strain:
     double mean
@@ -306,7 +303,9 @@ cdef int slide_cut(Search* s, Partition* partition, KnownCut* cut) except -1 nog
     slide.border.value = cut.value
     slide.best_risk = partition.risk
     survey(s, partition, &slide.border)
-    _make_room(s, partition, &slide, s.cost != ABSOLUTE and slide.border.n_rows >= MIN_ROWS_FOR_RUNS)
+    # A histogram pays only if it is small beside the rows, and the absolute cost has no bound.
+    cdef bint runs_pay = slide.border.n_rows >= 192 + slide.border.n_crossings * s.n_bins // 4
+    _make_room(s, partition, &slide, runs_pay and s.cost != ABSOLUTE)
     if s.n_columns == 1:  # a constant lets the compiler unroll the loops over columns
         _price_positions(s, partition, &slide, 1)
     elif s.n_columns == 5:

@@ -30,14 +30,18 @@ def covariates_of(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def our_fit(
-    table: pd.DataFrame, n_jobs: int = 1, loss: str = "ipcw", censoring: str = "km"
+    table: pd.DataFrame,
+    n_jobs: int = 1,
+    loss: str = "ipcw",
+    censoring: str = "km",
+    refine: bool | None = None,
 ) -> Callable[[], Any]:
     """Give the call that is timed: from a DataFrame to the chosen rules, weights and five folds included."""
     X = covariates_of(table)
 
     def fit() -> pd.DataFrame:
         model = PartDSA(Surv(table["time"], table["status"]), X, loss=loss, censoring=censoring)
-        return model.fit(cv=5, n_jobs=n_jobs, progress=False).rules
+        return model.fit(cv=5, refine=refine, n_jobs=n_jobs, progress=False).rules
 
     return fit
 

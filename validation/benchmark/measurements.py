@@ -1,5 +1,6 @@
 """Each comparison: our time, and the time that it is held against, taken in turn on the same table."""
 
+import compileall
 import os
 import signal
 import subprocess
@@ -15,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+import partdsa_py
 from partdsa_py import PartDSA, Surv, load_gbsg2
 from partdsa_py._data.variable import Variable
 from partdsa_py._search.search import SortedColumns
@@ -66,12 +68,14 @@ def fits() -> Iterator[Comparison]:
         partial(our_fit, n_jobs=2),
         partial(our_fit, loss="brier"),
         partial(our_fit, censoring="~ W1 + W2"),
+        partial(our_fit, refine=True),
     ]
-    large, threaded, brier, cox, rpart = _mean_times((100_000, 20), [our_fit, *variants], "rpart")
+    large, threaded, brier, cox, refined, rpart = _mean_times((100_000, 20), [our_fit, *variants], "rpart")
     yield Comparison("100,000 × 20", large, "rpart", rpart, 4)
     yield Comparison("100,000 × 20, two threads", threaded, "rpart", rpart, 7)
     yield Comparison("100,000 × 20, Brier at five times", brier, "our IPCW fit", large, 1 / 2.5)
     yield Comparison("100,000 × 20, Cox weights", cox, "our IPCW fit", large, 1 / 2)
+    yield Comparison("100,000 × 20, `refine=True`", refined, "rpart", rpart)
     huge, _ = _mean_times((1_000_000, 20), [our_fit], None)
     yield Comparison("1,000,000 × 20", huge, "our fit of 100,000", large, 1 / 15)
     plain, rpart = _mean_times((100_000, 20, 4), [our_fit], "rpart")
@@ -97,6 +101,8 @@ def prediction() -> Comparison:
 def importing() -> Comparison:
     """Compare the time of an import, in fresh processes."""
     code = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
+    # An installed package comes compiled; a checkout may not.
+    compileall.compile_dir(Path(partdsa_py.__file__).parent, quiet=1)
     times = [
         [
             float(subprocess.check_output([sys.executable, "-c", code.format(name)]))

@@ -74,6 +74,14 @@ class Replicate(NamedTuple):
     horizon: float
     test: pd.DataFrame
 
+    def cut_at_horizon(self) -> "Replicate":
+        """End follow-up at the horizon, where it counts as complete, as the paper did for all its methods."""
+        time, status = self.training["time"], self.training["status"]
+        cut = self.training.assign(
+            time=np.minimum(time, self.horizon), status=status | (time >= self.horizon)
+        )
+        return self._replace(training=cut)
+
     def model(self, loss: str, **keywords: Any) -> PartDSA:
         """Make a model of the training rows."""
         outcome = Surv(self.training["time"], self.training["status"])
@@ -93,10 +101,7 @@ def selected(results: Results, select: str) -> Results:
 
 def fit_baseline(replicate: Replicate, method: str, by_rpart: bool) -> Fitted:
     """Fit a tree as the paper did, with our search or with R's rpart."""
-    data, loss = replicate.training, BASELINES[method]
-    if loss == "deviance":  # it has no horizon of its own
-        reached = data["time"] >= replicate.horizon
-        data = data.assign(time=np.minimum(data["time"], replicate.horizon), status=data["status"] | reached)
+    data, loss = replicate.cut_at_horizon().training, BASELINES[method]
     formula = "Surv(time, status) ~ ."
     model: dict[str, Any] = {"censoring": replicate.setting.censoring_model(loss), "horizon": "paper"}
     if not by_rpart:
@@ -122,8 +127,9 @@ def fit_all(replicate: Replicate, by_rpart: bool) -> Iterator[Fitted]:
         {"loss": "brier", "times": "km", "time_weights": "late"},
         {"loss": "ipcw"},
     ]
+    cut = replicate.cut_at_horizon()
     for keywords in paper_losses:
-        model = replicate.model(horizon="paper", **keywords)
+        model = cut.model(horizon="paper", **keywords)
         yield replicate.fitted(model.fit(mpd=0.05, refine=False, cv=replicate.folds, n_jobs=1))
     for method in BASELINES:
         yield fit_baseline(replicate, method, by_rpart)

@@ -3,7 +3,10 @@
 
 from libc.math cimport log
 
-from .state cimport ABSOLUTE, LOG, SQUARED, TIE, Cost, Row, Search, Sum
+from .state cimport ABSOLUTE, LOG, SQUARED, TIE, Cost, Row, Search, Sum, prefetch
+
+cdef enum:
+    AHEAD = 16  # rows between a prefetch and its use
 
 
 cdef inline double group_cost(Cost cost, double w, double wy) noexcept nogil:
@@ -63,6 +66,13 @@ cdef inline double cut_gain(const Search* s, const Sum* whole, const Sum* left) 
     return gain
 
 
+cdef inline void prefetch_sums(const Sum* sums, int n) noexcept nogil:
+    """Start fetching sums that are soon needed: on large tables, waiting for memory is the main cost."""
+    prefetch(sums)
+    if n > 2:
+        prefetch(sums + n - 1)
+
+
 cdef inline void clear_sums(Sum* sums, int n) noexcept nogil:
     cdef int k
     for k in range(n):
@@ -78,20 +88,15 @@ cdef inline void copy_sums(Sum* target, const Sum* source, int n) noexcept nogil
 
 cdef inline void add_sums(Sum* total, const Sum* more, int n) noexcept nogil:
     cdef int k
-    cdef Sum term
     for k in range(n):
-        term = more[k]
-        total[k].w += term.w
-        total[k].wy += term.wy
+        # Reading both halves before writing either lets the compiler make this one vector addition.
+        total[k] = Sum(total[k].w + more[k].w, total[k].wy + more[k].wy)
 
 
 cdef inline void subtract_sums(Sum* total, const Sum* less, int n) noexcept nogil:
     cdef int k
-    cdef Sum term
     for k in range(n):
-        term = less[k]
-        total[k].w -= term.w
-        total[k].wy -= term.wy
+        total[k] = Sum(total[k].w - less[k].w, total[k].wy - less[k].wy)
 
 
 cdef inline void _add_strip(
@@ -102,12 +107,14 @@ cdef inline void _add_strip(
     cdef Py_ssize_t i
     clear_sums(partial, width)
     for i in range(n):
+        if width > 1 and i + AHEAD < n:
+            prefetch_sums(row_sums + rows[i + AHEAD] * stride, width)
         add_sums(partial, row_sums + rows[i] * stride, width)
     add_sums(total, partial, width)
 
 
 cdef inline void add_rows(const Search* s, Sum* total, const Row* rows, Py_ssize_t n) noexcept nogil:
-    """Add the sums of `rows` to `total`: the innermost loop of the search."""
+    """Add the sums of `rows` to `total`."""
     cdef int k = 0, n_columns = s.n_columns
     while n_columns - k >= 5:
         _add_strip(total + k, s.row_sums + k, n_columns, rows, n, 5)

@@ -9,17 +9,27 @@ successor takes over the histograms and only the rows that come or go are read.
 from libc.stdint cimport uint16_t
 from libc.string cimport memset
 
-from .costs cimport add_sums, subtract_sums
+from .costs cimport AHEAD, add_sums, prefetch_sums, subtract_sums
 from .resources cimport allocate, note_work, reserve
 from .state cimport COUNTED, LISTED, TRAINING, UNORDERED, Box, Row, Search, Sum, members_of
+
+cdef enum:
+    STRETCH = 128  # rows whose bins are looked up, and fetched, before any is added to
 
 
 cdef inline void _add_entries(
     Sum* histogram, const uint16_t* bins, const Row* rows, const Sum* entries, Py_ssize_t n, int width
 ) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(n):
-        add_sums(histogram + <Py_ssize_t>bins[rows[i]] * width, entries + i * width, width)
+    cdef uint16_t[<int>STRETCH] places
+    cdef Py_ssize_t start = 0, i, length
+    while start < n:
+        length = min(n - start, <Py_ssize_t>STRETCH)
+        for i in range(length):
+            places[i] = bins[rows[start + i]]
+            prefetch_sums(histogram + <Py_ssize_t>places[i] * width, width)
+        for i in range(length):
+            add_sums(histogram + <Py_ssize_t>places[i] * width, entries + (start + i) * width, width)
+        start += length
 
 
 cdef Py_ssize_t _pack(
@@ -33,6 +43,7 @@ cdef Py_ssize_t _pack(
         listed[n_listed] = rows[i]
         n_listed += s.row_flags[rows[i]] & LISTED
     for i in range(n_listed):
+        prefetch_sums(s.row_sums + <Py_ssize_t>listed[min(i + AHEAD, n_listed - 1)] * n_columns, n_columns)
         sums = s.row_sums + <Py_ssize_t>listed[i] * n_columns
         for k in range(n_columns):
             entries[k] = Sum(sign * sums[k].w, sign * sums[k].wy)

@@ -11,7 +11,7 @@ only the rows of the bins that might beat the best are walked through.
 from libc.math cimport INFINITY, fabs, isnan, nextafter
 
 from .boxes cimport shortest_decimal
-from .costs cimport add_rows, add_sums, clear_sums, copy_sums, cut_gain
+from .costs cimport add_rows, add_sums, clear_sums, copy_sums, cut_gain, prefetch_sums
 from .histograms cimport histogram_of
 from .resources cimport reserve
 from .rows cimport count_flagged, count_up_to, keep_inside
@@ -156,7 +156,7 @@ cdef void _walk_span(
     cdef const Box* box = sweep.box
     cdef const Row* order = sweep.variable.order
     cdef Row* rows = s.spare_rows
-    cdef Py_ssize_t n = keep_inside(s, box, order + first, end - first)
+    cdef Py_ssize_t n = keep_inside(s, box, order + first, end - first), i
     cdef Py_ssize_t before = <Py_ssize_t>left[s.n_columns].wy
     cdef Py_ssize_t within = n if box.n_counted == box.n_listed else count_flagged(s, rows, n, COUNTED)
     cdef Py_ssize_t wanted_left = s.settings.min_bucket - before
@@ -171,6 +171,8 @@ cdef void _walk_span(
         while s.row_label[order[resume]] != box.label:
             resume += 1
         rows[n] = order[resume]
+    for i in range(stop if sweep.histogram != NULL else 0):
+        prefetch_sums(s.row_sums + <Py_ssize_t>rows[i] * s.n_columns, s.n_columns)
     add_rows(s, left, rows, start)
     _walk(s, sweep, start, stop, left)
 

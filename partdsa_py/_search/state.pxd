@@ -7,9 +7,15 @@ ctypedef int32_t Row
 cdef extern from *:
     """
     #define PARTDSA_TIE 1e-11
+    #ifdef __GNUC__
+    #define PARTDSA_PREFETCH(address) __builtin_prefetch(address)
+    #else
+    #define PARTDSA_PREFETCH(address) ((void)0)
+    #endif
     """
     # Gains and risks this close, relatively, are tied, so that rounding decides nothing.
     const double TIE "PARTDSA_TIE"
+    void prefetch "PARTDSA_PREFETCH"(const void* address) noexcept nogil
 
 cdef enum Kind:
     NUMERIC, ORDERED, UNORDERED

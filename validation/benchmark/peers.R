@@ -3,16 +3,17 @@
 arguments <- commandArgs(trailingOnly = TRUE)
 peer <- arguments[1]
 if (!requireNamespace(peer, quietly = TRUE)) quit(status = 3)
+suppressMessages(library(peer, character.only = TRUE))
 values <- matrix(readBin(arguments[2], "double", file.size(arguments[2]) / 8), as.integer(arguments[3]))
 x <- as.data.frame(values[, -(1:4)])
 data <- cbind(x, y = values[, 4])
 weight <- values[, 3]
 
 fit <- switch(peer,
-  rpart = function() rpart::rpart(y ~ ., data, weights = weight, xval = 5, minbucket = 15, minsplit = 30,
+  rpart = function() rpart(y ~ ., data, weights = weight, xval = 5, minbucket = 15, minsplit = 30,
                                   cp = 0, maxdepth = 4, maxsurrogate = 0, maxcompete = 0),
-  partDSA = function() partDSA::partDSA(x, survival::Surv(log(values[, 1]), values[, 2]),
-    control = partDSA::DSA.control(vfold = 5, minsplit = 30, minbuck = 15, MPD = 0.05)))
+  partDSA = function() partDSA(x, Surv(log(values[, 1]), values[, 2]),
+    control = DSA.control(vfold = 5, minsplit = 30, minbuck = 15, MPD = 0.05)))
 
 set.seed(1)
 times <- c()
@@ -21,4 +22,4 @@ while (sum(times) < 1) {
   fit()
   times <- c(times, as.numeric(Sys.time() - started, units = "secs"))
 }
-cat(median(times))
+cat("", median(times), sep = "\n")  # on a line of its own: partDSA prints a harmless error for each fold

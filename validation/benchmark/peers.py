@@ -35,7 +35,7 @@ def r_seconds(package: str, table: pd.DataFrame) -> float:
         finished = subprocess.run(command, capture_output=True, text=True)
     if finished.returncode not in (0, _NOT_INSTALLED):
         raise RuntimeError(f"R's {package} failed: {finished.stderr}")
-    return nan if finished.returncode else float(finished.stdout)
+    return nan if finished.returncode else float(finished.stdout.split()[-1])
 
 
 def r_versions() -> str:

@@ -21,8 +21,8 @@ from partdsa_py._data.outcome_coding import (
     read_weights,
 )
 from partdsa_py._data.outcomes import Outcome
-from partdsa_py._data.table import Table
-from partdsa_py._data.values import as_numbers, distinct, is_json_label, label, match_levels, recode
+from partdsa_py._data.table import Table, made_contiguous
+from partdsa_py._data.values import Values, as_numbers, distinct, is_json_label, label, match_levels, recode
 from partdsa_py._data.variable import UNSEEN_LEVEL, Kind, Variable
 from partdsa_py._warn import warn
 
@@ -53,11 +53,14 @@ class Schema:
         """Code the variables at the positions `used` as training did. The arrays may be views of `data`."""
         table = self.table_of(data)
         columns, surprises = {}, []
-        for position in used:
-            columns[position], news = encode_variable(self.variables[position], table)
+        values = made_contiguous([_values_of(self.variables[position], table) for position in used])
+        for position, of_variable in zip(used, values, strict=True):
+            columns[position], news = _encoded(self.variables[position], of_variable, table)
             surprises += news
         if surprises:
-            warn(f"{'; '.join(surprises)}. At each cut, such rows follow the larger side.")
+            warn(
+                f"{'; '.join(surprises)}. At each cut, such rows follow the larger side, or in R's models R's rule."
+            )
         return columns, table.index
 
     def read_outcome(self, data: Any, y: Any = None, weights: Any = None) -> tuple[Outcome, Floats, Flags]:
@@ -124,8 +127,15 @@ class Schema:
 
 def encode_variable(variable: Variable, table: Table) -> tuple[Floats, list[str]]:
     """Code one variable, and describe what training never saw in it."""
+    return _encoded(variable, _values_of(variable, table), table)
+
+
+def _values_of(variable: Variable, table: Table) -> Values:
+    return Term(variable.name, variable.expression).values(table, training=False)
+
+
+def _encoded(variable: Variable, values: Values, table: Table) -> tuple[Floats, list[str]]:
     name = variable.name
-    values = Term(name, variable.expression).values(table, training=False)
     surprises = []
     if variable.kind == "numeric":
         coded = np.ascontiguousarray(as_numbers(values, name))

@@ -13,7 +13,7 @@ from partdsa_py._data.messages import listing, nearest
 from partdsa_py._data.values import Values, plain
 
 # A piece of this many rows is transposed within the processor's cache.
-_PIECE_ROWS = 8192
+_PIECE_ROWS = 4096
 # Up to this many columns, fetching each costs less than having pandas select them together.
 _FEW_COLUMNS = 8
 
@@ -94,6 +94,19 @@ class Table:
                 block = block[:, kept[rows]]
             out[target_rows, filled : filled + block.shape[1]] = block
             filled += block.shape[1]
+
+
+def made_contiguous(columns: list[Values]) -> list[Values]:
+    """Copy the columns of a table that is stored row by row, in pieces, so that its memory is read once."""
+    pairs = {
+        position: (column, np.empty(len(column), column.dtype))
+        for position, column in enumerate(columns)
+        if isinstance(column, np.ndarray) and not column.flags.contiguous
+    }
+    for start in range(0, len(columns[0]) if pairs else 0, _PIECE_ROWS):
+        for column, copy in pairs.values():
+            copy[start : start + _PIECE_ROWS] = column[start : start + _PIECE_ROWS]
+    return [pairs[position][1] if position in pairs else column for position, column in enumerate(columns)]
 
 
 def _as_slice(positions: list[int]) -> slice | np.ndarray:

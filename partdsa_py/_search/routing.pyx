@@ -1,9 +1,12 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Sending rows to their groups."""
+"""Sending rows to their groups.
 
-from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.math cimport INFINITY, isnan
-from libc.stdint cimport uint8_t
+A variable's cuts, or its levels, divide its values into cells, and each cell has a bit for every box that
+admits it. A row's box is the bit that is left after an AND over the variables, so there is no branch.
+"""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
 
 import numpy as np
 
@@ -12,91 +15,89 @@ from partdsa_py._data.variable import UNSEEN_LEVEL
 cdef double UNSEEN = UNSEEN_LEVEL
 
 cdef enum:
-    BLOCK = 1024  # rows whose working arrays stay in the fastest cache
-
-cdef struct Test:
-    const double* values
-    const uint8_t* levels  # for a category: whether each code is admitted, the unseen one first
-    double low
-    double high
-    bint missing
-    int completes  # the group whose box this test is the last of, or -1
+    BOXES_PER_WORD = 64
+    # The powers of two up to 2⁶³ all leave different remainders.
+    MODULUS = 67
 
 
-cdef Py_ssize_t _keep_passing(const Test* test, const double* values, int* rows, Py_ssize_t n) noexcept nogil:
-    cdef double value, low = test.low, high = test.high
-    cdef const uint8_t* levels = test.levels
-    cdef int row, missing = test.missing, unbounded = test.low == -INFINITY
-    cdef Py_ssize_t i, n_kept = 0
-    for i in range(n):
-        row = rows[n_kept] = rows[i]
+cdef void _admit_numbers(
+    const double[::1] values, const double[::1] ends, const uint64_t[::1] cells, uint64_t[::1] boxes
+) noexcept nogil:
+    """`ends` are the upper ends of the cells, the last infinite. One more cell is for missing values."""
+    cdef Py_ssize_t row, i, cell, n_cuts = ends.shape[0] - 1
+    cdef double value, first = ends[0]
+    for row in range(values.shape[0]):
         value = values[row]
-        if levels != NULL:
-            n_kept += missing if isnan(value) else levels[<int>(value - UNSEEN)]
+        cell = (value > first) + (value != value) * (n_cuts + 1)
+        for i in range(1, n_cuts):
+            cell += value > ends[i]
+        boxes[row] &= cells[cell]
+
+
+cdef void _admit_levels(const double[::1] codes, const uint64_t[::1] cells, uint64_t[::1] boxes) noexcept nogil:
+    """The cells are the unseen level, each known one, and missing values."""
+    cdef Py_ssize_t row, missing = cells.shape[0] - 1
+    for row in range(codes.shape[0]):
+        boxes[row] &= cells[missing if codes[row] != codes[row] else <Py_ssize_t>(codes[row] - UNSEEN)]
+
+
+cdef int _admit(variable, list conditions, const double[::1] values, uint64_t[::1] boxes) except -1:
+    """Clear in `boxes` the bit of each (bit, condition) that a row's value fails."""
+    cdef bint is_number = variable.kind == "numeric", admitted
+    if values.shape[0] != boxes.shape[0]:
+        raise ValueError("Every column must have one value per row.")
+    if is_number:
+        ends = {end for _, condition in conditions for end in (condition.low, condition.high, INFINITY)}
+        stand_ins = np.array(sorted(ends - {-INFINITY}), dtype=np.float64)
+    else:
+        stand_ins = np.arange(UNSEEN, len(variable.levels))
+    cdef const double[::1] stand_in = stand_ins
+    cdef Py_ssize_t cell, n = stand_in.shape[0]
+    cdef uint64_t[::1] cells = np.zeros(n + 1, dtype=np.uint64)
+    cdef uint64_t bit, unasked = <uint64_t>-1
+    cdef double low, high
+    for bit, condition in conditions:
+        unasked &= ~bit
+        low, high, levels = condition.low, condition.high, condition.levels
+        for cell in range(n):
+            if not is_number and stand_in[cell] == UNSEEN:
+                admitted = condition.unseen
+            else:
+                admitted = low < stand_in[cell] <= high if levels is None else <int>stand_in[cell] in levels
+            cells[cell] |= bit * admitted
+        cells[n] |= bit * <bint>condition.missing
+    with nogil:
+        for cell in range(n + 1):
+            cells[cell] |= unasked
+        if is_number:
+            _admit_numbers(values, stand_in, cells, boxes)
         else:
-            n_kept += (((low < value) | unbounded) & (value <= high)) | ((value != value) & missing)
-    return n_kept
-
-
-cdef void _route(const Test* tests, Py_ssize_t n_tests, Py_ssize_t* groups, Py_ssize_t n_rows) noexcept nogil:
-    cdef int rows[<int>BLOCK]
-    cdef Py_ssize_t start = 0, t, i, n = 0
-    while start < n_rows:
-        for t in range(n_tests):
-            if t == 0 or tests[t - 1].completes >= 0:
-                n = min(<Py_ssize_t>BLOCK, n_rows - start)
-                for i in range(n):
-                    rows[i] = <int>i
-            n = _keep_passing(tests + t, tests[t].values + start, rows, n)
-            if tests[t].completes >= 0:
-                for i in range(n):
-                    groups[start + rows[i]] = tests[t].completes
-        start += BLOCK
-
-
-cdef bytes _admitted_codes(condition, int n_levels):
-    cdef int level
-    if condition.levels is None:
-        return bytes([condition.unseen] + [condition.low < level <= condition.high for level in range(n_levels)])
-    return bytes([condition.unseen] + [level in condition.levels for level in range(n_levels)])
+            _admit_levels(values, cells, boxes)
+    return 0
 
 
 def assign_groups(partition, variables, columns, Py_ssize_t n_rows):
     """The position of each row's group. `columns[j]` holds the coded values of variable j."""
-    # Whoever fails every other group's boxes is in the group with the most, which needs no test.
-    counts = [sum(map(len, group)) for group in partition]
-    cdef int default = counts.index(max(counts)), position, last
-    result = np.full(n_rows, default, dtype=np.intp)
-    if n_rows == 0:
-        return result
+    cdef list listed = [(position, box) for position, group in enumerate(partition) for box in group]
+    cdef Py_ssize_t[<int>MODULUS] group_of_bit
+    cdef Py_ssize_t row
+    cdef uint64_t bit
+    result, words = np.zeros(n_rows, dtype=np.intp), np.empty(n_rows, dtype=np.uint64)
     cdef Py_ssize_t[::1] groups = result
-    cdef const double[::1] values
-    cdef Py_ssize_t n_tests = 0
-    cdef dict views = {}
-    cdef list masks = []
-    cdef Test* tests = <Test*>PyMem_Malloc((sum(counts) + 1) * sizeof(Test))
-    if tests == NULL:
-        raise MemoryError()
-    try:
-        for position, group in enumerate(partition):
-            for box in group if position != default else ():
-                for last, condition in enumerate(box, 1):
-                    if condition.variable not in views:
-                        values = columns[condition.variable]
-                        if values.shape[0] != n_rows:
-                            raise ValueError("Every column must have one value per row.")
-                        views[condition.variable] = (values, <size_t>&values[0])
-                    tests[n_tests] = Test(
-                        <const double*><size_t>views[condition.variable][1], NULL, condition.low, condition.high,
-                        condition.missing, position if last == len(box) else -1,
-                    )
-                    if variables[condition.variable].kind != "numeric":
-                        mask = _admitted_codes(condition, len(variables[condition.variable].levels))
-                        masks.append(mask)
-                        tests[n_tests].levels = <const uint8_t*><char*>mask
-                    n_tests += 1
+    cdef uint64_t[::1] boxes = words
+    for first in range(0, len(listed), BOXES_PER_WORD):
+        by_variable, bit = {}, 1
+        group_of_bit[0] = 0  # for the rows whose box is in another word
+        for position, box in listed[first:first + BOXES_PER_WORD]:
+            for condition in box:
+                by_variable.setdefault(condition.variable, []).append((bit, condition))
+            group_of_bit[bit % MODULUS] = position
+            bit <<= 1
+        words.fill(<uint64_t>(bit - 1))
+        for variable, conditions in by_variable.items():
+            _admit(variables[variable], conditions, columns[variable], boxes)
         with nogil:
-            _route(tests, n_tests, &groups[0], n_rows)
-    finally:
-        PyMem_Free(tests)
+            for row in range(n_rows):
+                bit = boxes[row] & -boxes[row]
+                groups[row] = max(groups[row], group_of_bit[bit % MODULUS])
     return result

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from partdsa_py._data.variable import UNSEEN_LEVEL, Variable
+from partdsa_py._search.partition import Condition
 from partdsa_py._search.response import Response
 from partdsa_py._search.routing import assign_groups
 from partdsa_py._search.search import Problem, Settings, SortedColumns
@@ -123,3 +124,12 @@ def test_an_interrupt_unwinds_searches_that_are_under_way(n_threads):
     with pytest.raises(KeyboardInterrupt):
         run_on_threads([search] * 3, n_threads)
     assert not finished
+
+
+def test_rows_are_routed_through_more_boxes_than_fit_in_a_word():
+    boxes = [(Condition(0, low, low + 1.0),) for low in range(150)]
+    partition = tuple(tuple(boxes[group::3]) for group in range(3))
+    x = np.arange(0.5, 150.5, 0.5)
+    np.testing.assert_array_equal(
+        assign_groups(partition, [Variable("x")], {0: x}, len(x)), (np.ceil(x) - 1) % 3
+    )

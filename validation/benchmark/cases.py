@@ -46,10 +46,10 @@ def our_fit(
     return fit
 
 
-def seconds_of(call: Callable[[], Any], budget: float = 1.0) -> float:
-    """Give the median wall time of as many calls as start within `budget` seconds."""
+def seconds_of(call: Callable[[], Any], budget: float = 1.0, least: int = 3) -> float:
+    """Give the median wall time of as many calls as start within `budget` seconds, and at least `least`."""
     times: list[float] = []
-    while sum(times) < budget:
+    while sum(times) < budget or len(times) < least:
         started = time.perf_counter()
         call()
         times.append(time.perf_counter() - started)

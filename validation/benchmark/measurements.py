@@ -119,12 +119,12 @@ def stability() -> Comparison:
     data = load_gbsg2()
 
     def fit() -> object:
-        return PartDSA.from_formula("Surv(time, cens) ~ .", data).fit(n_jobs=1).rules
+        return PartDSA.from_formula("Surv(time, cens) ~ .", data).fit().rules
 
     results = PartDSA.from_formula("Surv(time, cens) ~ .", data).fit()
-    ours = seconds_of(lambda: results.stability(n_resamples=1000, progress=False))
+    ours = seconds_of(lambda: results.stability(n_resamples=1000, progress=False), least=1)
     return Comparison(
-        "1,000 stability resamples of GBSG2", ours, "1,000 fits on one thread", 1000 * seconds_of(fit, 3), 1.5
+        "1,000 stability resamples of GBSG2", ours, "1,000 default fits", 1000 * seconds_of(fit, 3), 1.5
     )
 
 

@@ -17,7 +17,7 @@ fit <- switch(peer,
 
 set.seed(1)
 times <- c()
-while (sum(times) < 1) {
+while (sum(times) < 1 || (length(times) < 3 && sum(times) < 8)) {
   started <- Sys.time()
   fit()
   times <- c(times, as.numeric(Sys.time() - started, units = "secs"))

@@ -67,7 +67,7 @@ _PYTHON_PEERS = {"sksurv": _survival_tree, "pystreed": _surtree}
 def _report_time(package: str, table: pd.DataFrame, pipe: Connection) -> None:
     fit = _PYTHON_PEERS[package](table)
     pipe.send("ready")
-    pipe.send(seconds_of(fit))
+    pipe.send(seconds_of(fit, least=1))
 
 
 def python_seconds(package: str, table: pd.DataFrame) -> float:

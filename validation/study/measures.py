@@ -11,7 +11,7 @@ from validation.design import is_good
 CURVE_TIMES = np.linspace(0, 4, 21)
 
 
-def _pairs(counts: Floats) -> float:
+def _pairs(counts: Integers) -> float:
     return float((counts * (counts - 1) / 2).sum())
 
 

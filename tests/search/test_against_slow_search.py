@@ -32,7 +32,7 @@ def test_small_problems_give_the_same_partitions(first_seed):
 
 
 @pytest.mark.parametrize("seed", range(1000, 1018))
-def test_problems_large_enough_for_screening_by_runs(seed):
+def test_problems_large_enough_for_screening_by_bins(seed):
     case = random_case(seed, n_rows=(500, 1500), min_bucket=(5, 40))
     assert_same_search(case._replace(settings=case.settings._replace(max_groups=3, mpd=0.01)))
 

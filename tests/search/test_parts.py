@@ -1,5 +1,6 @@
 import _thread
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -133,3 +134,26 @@ def test_rows_are_routed_through_more_boxes_than_fit_in_a_word():
     np.testing.assert_array_equal(
         assign_groups(partition, [Variable("x")], {0: x}, len(x)), (np.ceil(x) - 1) % 3
     )
+
+
+def with_absent_rows(case, n_absent, rng):
+    """Add copies of rows at case weight 0. That changes the bins, and whether the search screens at all."""
+    n = len(case.case_weights)
+    rows = np.concatenate([np.arange(n), rng.integers(0, n, n_absent)])
+    is_present = np.arange(len(rows)) < n
+    response = case.response
+    offset = None if response.offset is None else response.offset[rows]
+    response = replace(response, y=response.y[rows], w=response.w[rows] * is_present[:, None], offset=offset)
+    columns = np.ascontiguousarray(case.columns[:, rows])
+    return case._replace(columns=columns, response=response, case_weights=case.case_weights[rows] * is_present)
+
+
+@pytest.mark.parametrize("seed", range(3000, 3090))
+def test_screening_by_bins_changes_no_result(seed):
+    case = random_case(seed, n_rows=(300, 380) if seed % 2 else (900, 1020), min_bucket=(2, 30))
+    settings = case.settings._replace(max_groups=6)
+    expected = case.problem().search(settings)
+    for n_absent in (130, 9000):
+        path = with_absent_rows(case, n_absent, np.random.default_rng(seed)).problem().search(settings)
+        assert path.partitions == expected.partitions
+        np.testing.assert_allclose(path.risks, expected.risks, rtol=1e-10)

@@ -184,7 +184,8 @@ class PartDSA(Model):
             The rows that a box needs to be cut.
         mpd : float or "bic", optional
             The share by which a deletion or substitution must lower the risk, or "bic" for a price per
-            cut. The default is "bic" for a censored outcome, else 0.05, which is the paper's.
+            cut. The default is "bic" for a censored outcome, but 0.045 for "brier" up to 300 rows, and
+            otherwise the paper's 0.05.
         refine : bool, optional
             Whether earlier cuts slide to their best positions after each move. By default they do, up
             to 5,000 rows; in the paper they do not. The summary shows both settings.
@@ -208,5 +209,7 @@ class PartDSA(Model):
         Results
             The groups of the chosen size.
         """
-        method = DSA.checked(checked_settings(max_groups, min_bucket, min_split), mpd, refine, self._dataset)
+        method = DSA.checked(
+            checked_settings(max_groups, min_bucket, min_split), mpd, refine, self._dataset, self._loss.name
+        )
         return self._fit(method, honest, cv, select, seed, n_jobs, progress)

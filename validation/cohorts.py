@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import joblib
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from partdsa_py import PartDSA, Surv
 from partdsa_py._arrays import Floats, Integers
@@ -16,6 +16,7 @@ from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._estimates.curves import group_curves
 from partdsa_py._estimates.scores import group_scores
 from partdsa_py._estimates.survival import SurvivalEstimates
+from partdsa_py._workers import run_on_workers
 from validation.cohort_data import COHORTS, as_plain_numbers, load_cohort
 from validation.reporting import RESULTS, machine, markdown_table, publish
 
@@ -31,7 +32,7 @@ def by_partdsa(loss: str, training: pd.DataFrame, X: pd.DataFrame, **settings: A
     model = PartDSA(
         Surv(training["time"], training["event"]), training[X.columns], loss=loss, horizon=horizon
     )
-    return model.fit(progress=False, **settings).predict_group(X)
+    return model.fit(progress=False, n_jobs=1, **settings).predict_group(X)
 
 
 def by_rpart(training: pd.DataFrame, X: pd.DataFrame) -> pd.Series:
@@ -45,7 +46,7 @@ def by_surtree(depth: int, training: pd.DataFrame, X: pd.DataFrame) -> Floats:
     """Group by SurTree, whose leaves each have their own relative hazard."""
     from validation.surtree import fit_surtree
 
-    return fit_surtree(training[X.columns], training["time"], training["event"], depth).predict(X)
+    return fit_surtree(training[X.columns], training["time"], training["event"], depth).relative_hazard(X)
 
 
 PEERS: dict[str, Grouper] = {
@@ -92,13 +93,19 @@ def score(grouper: Grouper, cohort: pd.DataFrame, seed: int, plain: bool) -> Flo
     return np.mean([score_fold(grouper, cohort, folds == fold, plain) for fold in range(N_FOLDS)], axis=0)
 
 
+def _score_task(task: tuple[Grouper, str, int, bool]) -> Floats:
+    grouper, name, seed, plain = task
+    return score(grouper, load_cohort(name), seed, plain)
+
+
 def tables(methods: dict[str, Grouper], names: list[str], seeds: range, plain: bool) -> list[str]:
     """Tabulate the means over the cohorts, and each cohort's skill."""
-    cohorts = list(map(load_cohort, names))
-    results = {
-        name: np.array([np.mean([score(grouper, c, seed, plain) for seed in seeds], axis=0) for c in cohorts])
-        for name, grouper in tqdm(methods.items(), disable=None)
-    }
+    tasks = [(grouper, name, seed, plain) for grouper in methods.values() for name in names for seed in seeds]
+    with joblib.parallel_config(backend="loky", n_jobs=-1):
+        scores = np.array(run_on_workers(_score_task, tasks, None, None, "Cohorts"))
+    results = dict(
+        zip(methods, scores.reshape(len(methods), len(names), len(seeds), -1).mean(axis=2), strict=True)
+    )
     rpart_groups = results["rpart"][:, 0].mean()
     means = [
         [name, f"{groups:.1f}", f"{groups / rpart_groups:.0%}", f"{c:.3f}", f"{skill:.4f}"]

@@ -27,6 +27,7 @@ SEED = 1000
 CENSORED_LOSSES = ("brier", "deviance", "ipcw", "doubly_robust", "l1")
 UNCENSORED_LOSSES = ("l2", "entropy", "gini")
 SEARCHES: list[dict[str, Any]] = [{"mpd": m, "refine": r} for m in (0.05, "bic") for r in (False, True)]
+NOISE_SETTINGS: list[dict[str, Any]] = [{"mpd": "bic"}, {"mpd": 0.05}, {"mpd": 0.045}, {"select": "1se"}]
 
 
 def _model(replicate: Replicate, loss: str) -> PartDSA:
@@ -56,7 +57,7 @@ def simulate_once(loss: str, number: int) -> Floats:
 def score_cohort(loss: str, name_and_seed: tuple[str, int]) -> Floats:
     """Give searches × (groups, concordance, Brier skill)."""
     name, seed = name_and_seed
-    groupers = [partial(by_partdsa, loss, cv=5, n_jobs=1, **search) for search in SEARCHES]
+    groupers = [partial(by_partdsa, loss, cv=5, **search) for search in SEARCHES]
     return np.array([score(grouper, load_cohort(name), seed, plain=False) for grouper in groupers])
 
 
@@ -104,6 +105,24 @@ def large_table_rows(loss: str, n: int) -> Iterator[list[str]]:
         yield [loss, f"{n:,}", str(search["mpd"]), str(search["refine"]), *smooth, with_error(d_p)]
 
 
+def keeps_one_group(n: int, number: int) -> list[bool]:
+    """Tell whether the Brier loss finds one group in noise, with each of NOISE_SETTINGS."""
+    data = simulate(np.random.default_rng([SEED, n, number]), n, "none", percent=(0, 30, 50)[number % 3])
+    model = PartDSA.from_formula("Surv(time, status) ~ .", data)
+    return [model.fit(n_jobs=1, **settings).n_groups == 1 for settings in NOISE_SETTINGS]
+
+
+def noise_table(n_replicates: int) -> str:
+    """Tabulate how often one group is kept where there is no signal."""
+    rows = []
+    for n in (250, 1000):
+        kept = run_on_workers(partial(keeps_one_group, n), range(n_replicates), None, None, "Noise")
+        rows.append([f"{n:,}", *map(with_error, np.transpose(kept))])
+    return markdown_table(
+        ["Rows", *(f"`{k}={v!r}`" for settings in NOISE_SETTINGS for k, v in settings.items())], rows
+    )
+
+
 def main() -> None:
     """Run the experiment, and write its table."""
     parser = argparse.ArgumentParser(prog="python -m validation.defaults", description=__doc__)
@@ -117,6 +136,7 @@ def main() -> None:
     with joblib.parallel_config(backend="loky", n_jobs=-1):
         losses = CENSORED_LOSSES + UNCENSORED_LOSSES
         rows = [row for loss in losses for row in rows_for(loss, options.replicates, options.repeats)]
+        noise = noise_table(6 * options.replicates)
     large = [
         row for case in [("brier", 5000), ("brier", 50_000), ("l2", 5000)] for row in large_table_rows(*case)
     ]
@@ -130,6 +150,9 @@ def main() -> None:
         markdown_table(
             ["Loss", "mpd", "refine", "D_p", "L_p", "Cohorts: groups", "Cohorts: Brier skill"], rows
         ),
+        "## No signal",
+        "The share of replicates in which the Brier loss, with ten folds, returns one group.",
+        noise,
         "## Large tables",
         "The risk, clauses and processor seconds are for ten groups and two folds on one table, whose outcome "
         "depends linearly on four of ten covariates. D_p is for the high-signal design with as many rows.",

@@ -1,9 +1,8 @@
 """Show that the doubly robust risk stays unbiased when either of its two models is wrong.
 
-Run ``python -m validation.doubly_robust``; it writes validation/results/doubly_robust.md.
+Run ``python -m validation.doubly_robust``; it writes docs/results/doubly_robust.md.
 """
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +12,10 @@ from partdsa_py._arrays import Floats
 from partdsa_py._data.dataset import from_formula
 from partdsa_py._losses.build import build_loss
 from partdsa_py._losses.options import LossOptions
-from partdsa_py._writing import write_atomically
+from validation.reporting import RESULTS, publish
 
 N_ROWS, N_REPLICATES, N_FOLDS, SEED = 1000, 1000, 5, 0
 BRIER_TIME = 1.0
-RESULT = Path(__file__).parent / "results" / "doubly_robust.md"
 
 
 class Estimator(NamedTuple):
@@ -114,10 +112,7 @@ def report(errors: Floats) -> str:
 
 def main() -> None:
     """Run the simulation, and print and save its table."""
-    text = report(errors(N_REPLICATES, N_ROWS))
-    RESULT.parent.mkdir(exist_ok=True)
-    write_atomically(RESULT, text)
-    print(text)
+    publish(RESULTS / "doubly_robust.md", report(errors(N_REPLICATES, N_ROWS)).rstrip())
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The forest beside scikit-survival's random survival forest, on the real cohorts.
 
-Run ``python -m validation.forest``. It writes validation/results/forest.md.
+Run ``python -m validation.forest``. It writes docs/results/forest.md.
 """
 
 import argparse

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from partdsa_py._tasks import available_cores
 from partdsa_py._writing import write_atomically
 
-RESULTS = Path(__file__).parent / "results"
+RESULTS = Path(__file__).parents[1] / "docs" / "results"
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

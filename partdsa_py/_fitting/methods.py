@@ -19,8 +19,15 @@ from partdsa_py._search.search import Problem, Settings, SortedColumns
 from partdsa_py._tasks import run_on_threads
 
 # docs/choosing-a-loss.md has the measurements behind these defaults.
-_UNCENSORED_MPD = 0.05
 _MOST_ROWS_TO_REFINE = 5000
+_MOST_ROWS_FOR_BRIER_SHARE = 300
+
+
+def _default_mpd(dataset: Dataset, loss: str, n_rows: int) -> float | str:
+    if not isinstance(dataset.outcome, SurvivalOutcome):
+        return 0.05  # with little noise, a price per cut buys dozens of clauses
+    # On small tables the price is near this share anyway, and the share finds groups in noise less often.
+    return 0.045 if loss == "brier" and n_rows <= _MOST_ROWS_FOR_BRIER_SHARE else "bic"
 
 
 class Training(NamedTuple):
@@ -79,13 +86,11 @@ class DSA:
     name = "partDSA"
 
     @classmethod
-    def checked(cls, limits: Settings, mpd: Any, refine: Any, dataset: Dataset) -> "DSA":
+    def checked(cls, limits: Settings, mpd: Any, refine: Any, dataset: Dataset, loss: str) -> "DSA":
         """Check the user's `mpd` and `refine`, and fill in the defaults for None."""
-        if mpd is None:
-            mpd = "bic" if isinstance(dataset.outcome, SurvivalOutcome) else _UNCENSORED_MPD
-        refine = check_switch("refine", refine)
-        if refine is None:
-            refine = bool(np.count_nonzero(dataset.case_weights) <= _MOST_ROWS_TO_REFINE)
+        n_rows = int(np.count_nonzero(dataset.case_weights))
+        mpd = _default_mpd(dataset, loss, n_rows) if mpd is None else mpd
+        refine = n_rows <= _MOST_ROWS_TO_REFINE if check_switch("refine", refine) is None else bool(refine)
         prices_cuts = isinstance(mpd, str) and mpd == "bic"
         share = 0.0 if prices_cuts else check_share("mpd", mpd, zero=True, otherwise=", or 'bic'")
         return cls(limits._replace(mpd=share, refine=refine), prices_cuts)

@@ -5,6 +5,18 @@ from libc.math cimport log
 
 from .state cimport ABSOLUTE, LOG, SQUARED, TIE, Cost, Row, Search, Sum, prefetch
 
+cdef extern from *:
+    """
+    /* Left to itself, GCC adds the two halves of a Sum one after the other. */
+    #ifdef __GNUC__
+    typedef double partdsa_pair __attribute__((vector_size(16), aligned(8), may_alias));
+    #define PARTDSA_ADD(total, more) (*(partdsa_pair*)(total) += *(const partdsa_pair*)(more))
+    #else
+    #define PARTDSA_ADD(total, more) ((total)->w += (more)->w, (total)->wy += (more)->wy)
+    #endif
+    """
+    void add_sum "PARTDSA_ADD"(Sum* total, const Sum* more) noexcept nogil
+
 cdef enum:
     AHEAD = 16  # rows between a prefetch and its use
 
@@ -89,8 +101,7 @@ cdef inline void copy_sums(Sum* target, const Sum* source, int n) noexcept nogil
 cdef inline void add_sums(Sum* total, const Sum* more, int n) noexcept nogil:
     cdef int k
     for k in range(n):
-        # Reading both halves before writing either lets the compiler make this one vector addition.
-        total[k] = Sum(total[k].w + more[k].w, total[k].wy + more[k].wy)
+        add_sum(total + k, more + k)
 
 
 cdef inline void subtract_sums(Sum* total, const Sum* less, int n) noexcept nogil:

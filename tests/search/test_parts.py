@@ -145,7 +145,9 @@ def with_absent_rows(case, n_absent, rng):
     offset = None if response.offset is None else response.offset[rows]
     response = replace(response, y=response.y[rows], w=response.w[rows] * is_present[:, None], offset=offset)
     columns = np.ascontiguousarray(case.columns[:, rows])
-    return case._replace(columns=columns, response=response, case_weights=case.case_weights[rows] * is_present)
+    return case._replace(
+        columns=columns, response=response, case_weights=case.case_weights[rows] * is_present
+    )
 
 
 @pytest.mark.parametrize("seed", range(3000, 3090))

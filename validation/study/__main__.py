@@ -83,7 +83,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--check-rpart", action="store_true", help="only compare our trees with rpart's")
     parser.add_argument("--output", type=Path, default=RESULTS, help="folder for the tables and figures")
     parser.add_argument(
-        "--cache", type=Path, default=RESULTS.parent / "cache", help="folder for finished work"
+        "--cache", type=Path, default=Path(__file__).parents[1] / "cache", help="folder for finished work"
     )
     options = parser.parse_args(arguments)
     if options.replicates < 1:

@@ -21,10 +21,13 @@ PAPER_METHODS = {
     "lc_nll": "L&C_NLL",
 }
 BASELINES = {"cart_ipcw": "ipcw", "lc_nll": "deviance"}
-OUR_METHODS = {
-    f"{loss} {select}": (loss, select)
-    for loss in ("brier", "deviance", "ipcw", "doubly_robust")
-    for select in ("first_min", "min")
+LOSSES = ("brier", "deviance", "ipcw", "doubly_robust")
+# By the keywords that differ from the defaults: (loss, mpd, select).
+OUR_METHODS: dict[str, tuple[str, str | None, str]] = {
+    **{f'`loss="{loss}"`': (loss, None, "first_min") for loss in LOSSES},
+    '`loss="brier", mpd="bic"`': ("brier", "bic", "first_min"),
+    '`loss="brier", mpd="bic", select="min"`': ("brier", "bic", "min"),
+    '`loss="deviance", select="min"`': ("deviance", None, "min"),
 }
 METHODS = [*PAPER_METHODS, *OUR_METHODS]
 
@@ -133,8 +136,8 @@ def fit_all(replicate: Replicate, by_rpart: bool) -> Iterator[Fitted]:
         yield replicate.fitted(model.fit(mpd=0.05, refine=False, cv=replicate.folds, n_jobs=1))
     for method in BASELINES:
         yield fit_baseline(replicate, method, by_rpart)
-    fits: dict[str, Results] = {}
-    for loss, select in OUR_METHODS.values():
-        if loss not in fits:
-            fits[loss] = replicate.model(loss).fit(cv=replicate.folds, n_jobs=1)
-        yield replicate.fitted(selected(fits[loss], select))
+    fits: dict[tuple[str, str | None], Results] = {}
+    for loss, mpd, select in OUR_METHODS.values():
+        if (loss, mpd) not in fits:
+            fits[loss, mpd] = replicate.model(loss).fit(mpd=mpd, cv=replicate.folds, n_jobs=1)
+        yield replicate.fitted(selected(fits[loss, mpd], select))

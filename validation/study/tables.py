@@ -7,7 +7,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats
 from validation.reporting import markdown_table, with_error
-from validation.study.methods import METHODS, OUR_METHODS, PAPER_METHODS, SETTINGS, Setting
+from validation.study.methods import LOSSES, METHODS, OUR_METHODS, PAPER_METHODS, SETTINGS, Setting
 from validation.study.replicates import MEASURES
 
 TOLERANCES = {"d_p": 0.03, "l_p": 0.04, "size": 0.2}
@@ -81,7 +81,7 @@ class Tables:
             if method in PAPER_METHODS:
                 paper = [np.mean([self._paper(s, method, m) for s in SETTINGS]) for m in ("d_p", "l_p")]
                 cells = [f"{ours} ({theirs:.3f})" for ours, theirs in zip(cells, paper, strict=True)]
-            rows.append([_name_of(method), *cells])
+            rows.append([PAPER_METHODS.get(method, f"Ours, {method}"), *cells])
         best = [
             np.mean([pick(self._paper(s, method, m) for method in PAPER_METHODS) for s in SETTINGS])
             for m, pick in (("d_p", max), ("l_p", min))
@@ -93,11 +93,11 @@ class Tables:
 
     def ours_by_setting(self, measure: str) -> str:
         """Tabulate one measure of today's defaults in each setting."""
-        methods = [method for method, (_, select) in OUR_METHODS.items() if select == "first_min"]
+        methods = list(OUR_METHODS)[: len(LOSSES)]
         rows = [
             [str(s), *(with_error(self._ours(s, method, measure)) for method in methods)] for s in SETTINGS
         ]
-        return markdown_table([_TITLES[measure], *(OUR_METHODS[method][0] for method in methods)], rows)
+        return markdown_table([_TITLES[measure], *LOSSES], rows)
 
     def measures(self, setting: Setting) -> str:
         """Tabulate every measure of the paper's methods in one setting."""
@@ -119,10 +119,3 @@ class Tables:
             ]
             rows.append([name, *cells])
         return markdown_table(["Share with size", "1", "2", "3", "4 or more"], rows)
-
-
-def _name_of(method: str) -> str:
-    if method in PAPER_METHODS:
-        return PAPER_METHODS[method]
-    loss, select = OUR_METHODS[method]
-    return f'Defaults, `loss="{loss}"`' + (f', `select="{select}"`' if select != "first_min" else "")

@@ -59,6 +59,7 @@ OURS: dict[str, Grouper] = {
     'Brier, `select="min"`': partial(by_partdsa, "brier", select="min"),
     'Brier, `select="1se"`': partial(by_partdsa, "brier", select="1se"),
     "Deviance": partial(by_partdsa, "deviance"),
+    "Deviance, `max_groups=5`": partial(by_partdsa, "deviance", max_groups=5),
     'Deviance, `select="1se"`': partial(by_partdsa, "deviance", select="1se"),
     "Doubly robust": partial(by_partdsa, "doubly_robust"),
     "IPCW": partial(by_partdsa, "ipcw"),

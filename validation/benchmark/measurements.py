@@ -23,8 +23,6 @@ from partdsa_py._search.search import SortedColumns
 from validation.benchmark.cases import covariates_of, make_table, our_fit, seconds_of
 from validation.benchmark.peers import r_seconds
 
-SEEDS = (0, 1, 2)
-
 
 class Comparison(NamedTuple):
     """Our seconds and another's. `target` is the least ratio of theirs to ours that we aim for."""
@@ -48,10 +46,12 @@ def _mirror(table: pd.DataFrame) -> Callable[[], object]:
     return lambda: partDSA(X, Surv(np.log(table["time"]), table["status"]), control=control).mean_cv_risk_DSA
 
 
-def _mean_times(shape: tuple[int, ...], fits: list[Callable], peer: str | None) -> list[float]:
+def _mean_times(
+    shape: tuple[int, ...], fits: list[Callable], peer: str | None, n_tables: int = 3
+) -> list[float]:
     """Time each of our fits and then the peer, table after table, and average over the tables."""
     rounds = []
-    for seed in SEEDS:
+    for seed in range(n_tables):
         table = make_table(shape[0], shape[1], seed, *shape[2:])
         rounds.append([*(seconds_of(fit(table)) for fit in fits), r_seconds(peer, table) if peer else nan])
     return list(np.mean(rounds, axis=0))
@@ -59,7 +59,8 @@ def _mean_times(shape: tuple[int, ...], fits: list[Callable], peer: str | None) 
 
 def fits() -> Iterator[Comparison]:
     """Compare cross-validated fits."""
-    plain, formula, rpart = _mean_times((250, 5), [our_fit, _through_formula], "rpart")
+    # Small fits vary most, with the table and with the load of the host.
+    plain, formula, rpart = _mean_times((250, 5), [our_fit, _through_formula], "rpart", 15)
     yield Comparison("250 × 5", plain, "rpart", rpart, 1.5)
     yield Comparison("250 × 5, formula", formula, "rpart", rpart, 1)
     plain, rpart = _mean_times((10_000, 20), [our_fit], "rpart")

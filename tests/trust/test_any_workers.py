@@ -14,7 +14,7 @@ def everything(results, **options):
 
 @pytest.fixture(scope="module")
 def results():
-    return fitted(trial(effect=0.5), options={"censoring": "~ noise"}, select="min")
+    return fitted(trial(effect=0.5), options={"censoring": "~ noise"}, select="min", mpd="bic")
 
 
 @pytest.fixture(scope="module")

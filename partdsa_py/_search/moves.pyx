@@ -277,7 +277,7 @@ cdef bint _beats(const Search* s, double measure, double bar) noexcept nogil:
 
 cdef int _remember(Search* s, Walk* walk, double measure) except -1 nogil:
     cdef Best* best = walk.best + walk.current.n_groups
-    copy_partition(s, &best.partition, &walk.current)
+    copy_partition(s, &best.partition, &walk.current, False)
     best.bar = measure
     best.risk = measure if walk.r_rules else walk.current.risk  # R reports the score that it tested
     return 0

@@ -45,13 +45,13 @@ cdef int close_group(Search* s, Partition* partition, bint join) except -1 nogil
     return 0
 
 
-cdef int copy_partition(Search* s, Partition* target, const Partition* source) except -1 nogil:
+cdef int copy_partition(Search* s, Partition* target, const Partition* source, bint join) except -1 nogil:
     cdef int group, b
     start_partition(s, target)
     for group in range(source.n_groups):
         for b in range(source.group_start[group], source.group_start[group + 1]):
             append_box(s, target, source.boxes[b])
-        close_group(s, target, False)
+        close_group(s, target, join)
     add_up(s, target)
     return 0
 

@@ -6,7 +6,7 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from .boxes cimport find_condition
-from .partitions cimport append_box, close_group, settle, start_partition
+from .partitions cimport copy_partition, settle
 from .resources cimport allocate
 from .slide cimport slide_cut
 from .state cimport Condition, Cut, KnownCut, Partition, Search, scramble
@@ -65,12 +65,7 @@ cdef void _drop_unused_and_repeated(Search* s, const Partition* partition) noexc
 
 
 cdef int _join_boxes(Search* s, Partition* partition, Partition* spare) except -1 nogil:
-    cdef int group, b
-    start_partition(s, spare)
-    for group in range(partition.n_groups):
-        for b in range(partition.group_start[group], partition.group_start[group + 1]):
-            append_box(s, spare, partition.boxes[b])
-        close_group(s, spare, True)
+    copy_partition(s, spare, partition, True)
     partition[0], spare[0] = spare[0], partition[0]
     return settle(s, partition)
 

@@ -8,7 +8,7 @@ import pandas as pd
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.covariates import code_covariates, code_levels, is_numeric
 from partdsa_py._data.dataset import read_formula, weights_column_of
-from partdsa_py._data.formula import Category, Term, outcome_terms, split_formula
+from partdsa_py._data.formula import Category, Term
 from partdsa_py._data.messages import listing, name_rows
 from partdsa_py._data.outcome_coding import (
     OutcomeCoding,
@@ -16,7 +16,6 @@ from partdsa_py._data.outcome_coding import (
     code_outcome,
     learn_coding,
     outcome_from_argument,
-    outcome_from_terms,
     read_weights,
 )
 from partdsa_py._data.outcomes import Outcome, SurvivalOutcome
@@ -73,14 +72,9 @@ def read_training(x: Any, y: Any, wt: Any, data: Any) -> tuple[Schema, Sample]:
 def read_test(schema: Schema, x: Any, y: Any, wt: Any) -> Sample:
     """Read further rows in the training coding. After a formula, `x` may hold the outcome too."""
     table = schema.table_of(x)
-    outcome_index = None
-    if y is not None:
-        raw, outcome_index = outcome_from_argument(y, table)
-    elif schema.formula is not None:
-        terms = outcome_terms(schema.formula, split_formula(schema.formula)[0])
-        raw = outcome_from_terms(terms, table, training=False)
-    else:
+    if y is None and schema.formula is None:
         raise TypeError("These rows need their outcome too: x_test goes with y_test, and x with y.")
+    raw, outcome_index = schema.raw_outcome(table, y)
     columns, index = encode(schema, x, range(len(schema.variables)))
     outcome = _code_outcome(raw, schema.coding, index)
     return Sample(columns, outcome, read_weights(wt, table, outcome_index), index)

@@ -14,6 +14,7 @@ from partdsa_py._data.formula import Term, outcome_terms, split_formula
 from partdsa_py._data.messages import count_rows, listing
 from partdsa_py._data.outcome_coding import (
     OutcomeCoding,
+    RawOutcome,
     code_outcome,
     kept_weights,
     outcome_from_argument,
@@ -69,20 +70,22 @@ class Schema:
         Without `weights`, the column that held them in training is used if the data have it.
         """
         table = self.table_of(data)
-        outcome_index = None
-        if y is not None:
-            raw, outcome_index = outcome_from_argument(y, table)
-        elif self.formula is not None:
-            terms = outcome_terms(self.formula, split_formula(self.formula)[0])
-            raw = outcome_from_terms(terms, table, training=False)
-        else:
-            raise ValueError("The model was fitted without a formula, so pass the outcome too, as y.")
+        raw, outcome_index = self.raw_outcome(table, y)
         if weights is None and self.weights_column is not None and self.weights_column in table:
             weights = self.weights_column
         case_weights = read_weights(weights, table, outcome_index)
         outcome, kept = code_outcome(raw, self.coding, table.index)
         all_rows = np.ones(len(table.index), dtype=bool)
         return outcome, kept_weights(case_weights, kept), all_rows if kept is None else kept
+
+    def raw_outcome(self, table: Table, y: Any) -> tuple[RawOutcome, pd.Index | None]:
+        """Give the outcome `y`, or else the formula's, before coding; and the index that `y` came with."""
+        if y is not None:
+            return outcome_from_argument(y, table)
+        if self.formula is None:
+            raise ValueError("The model was fitted without a formula, so pass the outcome too, as y.")
+        terms = outcome_terms(self.formula, split_formula(self.formula)[0])
+        return outcome_from_terms(terms, table, training=False), None
 
     def table_of(self, data: Any) -> Table:
         """Read new data as a table. Columns without names get those of training."""

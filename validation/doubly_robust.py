@@ -12,7 +12,7 @@ from partdsa_py._arrays import Floats
 from partdsa_py._data.dataset import from_formula
 from partdsa_py._losses.build import build_loss
 from partdsa_py._losses.options import LossOptions
-from validation.reporting import RESULTS, publish
+from validation.reporting import RESULTS, markdown_table, publish
 
 N_ROWS, N_REPLICATES, N_FOLDS, SEED = 1000, 1000, 5, 0
 BRIER_TIME = 1.0
@@ -85,34 +85,30 @@ def true_risk() -> float:
     return float(np.mean(survival * (1 - survival)))
 
 
-def report(errors: Floats) -> str:
-    """Tabulate each estimator's bias as Markdown."""
+def report(errors: Floats) -> list[str]:
+    """Tabulate each estimator's bias, under a heading."""
     words = {True: "right", False: "wrong", None: "none"}
-    lines = [
+    rows = []
+    for estimator, column in zip(ESTIMATORS, errors.T, strict=True):
+        bias, deviation = column.mean(), column.std(ddof=1)
+        error = deviation / np.sqrt(len(column))
+        models = words[estimator.censoring_is_right], words[estimator.outcome_is_right]
+        figures = f"{bias:+.5f}", f"{error:.5f}", f"{bias / error:+.1f}", f"{deviation:.4f}"
+        rows.append([f"`{estimator.loss}`", *models, *figures])
+    header = ["Loss", "Censoring model", "Outcome model", "Bias", "Monte Carlo error", "Bias ÷ error", "SD"]
+    return [
         "# Bias of the doubly robust risk",
-        "",
         f"`python -m validation.doubly_robust`: {len(errors):,} replicates of {N_ROWS:,} rows, seed {SEED}. "
         f"The risk is the Brier score at time {BRIER_TIME:g} of two fixed groups, and its true value is "
         f"{true_risk():.4f}. A covariate z drives both the event and the censoring; a wrong model leaves it "
         f"out. The outcome model is cross-fitted in {N_FOLDS} folds.",
-        "",
-        "| Loss | Censoring model | Outcome model | Bias | Monte Carlo error | Bias ÷ error | SD |",
-        "|---|---|---|--:|--:|--:|--:|",
+        markdown_table(header, rows),
     ]
-    for estimator, column in zip(ESTIMATORS, errors.T, strict=True):
-        bias, deviation = column.mean(), column.std(ddof=1)
-        error = deviation / np.sqrt(len(column))
-        lines.append(
-            f"| `{estimator.loss}` | {words[estimator.censoring_is_right]} "
-            f"| {words[estimator.outcome_is_right]} "
-            f"| {bias:+.5f} | {error:.5f} | {bias / error:+.1f} | {deviation:.4f} |"
-        )
-    return "\n".join(lines) + "\n"
 
 
 def main() -> None:
     """Run the simulation, and print and save its table."""
-    publish(RESULTS / "doubly_robust.md", report(errors(N_REPLICATES, N_ROWS)).rstrip())
+    publish(RESULTS / "doubly_robust.md", *report(errors(N_REPLICATES, N_ROWS)))
 
 
 if __name__ == "__main__":

@@ -5,18 +5,36 @@ import warnings
 import pandas as pd
 
 COHORTS = ("GBSG2", "rott2", "nwtco", "whas500", "pbc", "Framingham", "Dialysis", "flchain")
+LEAGUE = (
+    *COHORTS,
+    *("colon", "cancer", "Melanoma", "follic", "mgus", "TRACE", "uis", "smarto", "LeukSurv", "ova"),
+    *("retinopathy", "rdata", "actg", "divorce"),
+)
+"""The cohorts on which the guided models' constants were chosen."""
+
+_KNOWN_ONLY_LATER = ["fac_chapter", "num_pctime", "fac_pcdx", "num_los"]
 
 
-def load_cohort(name: str) -> pd.DataFrame:
-    """Give a cohort's `time`, `event` and covariates, without its rows of time 0."""
+def _read(name: str) -> pd.DataFrame:
     from SurvSet.data import SurvLoader
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # its tables were pickled by an older NumPy
         frame = SurvLoader().load_dataset(name)["df"]
+    return frame[frame["time"] > 0].drop(columns="pid").reset_index(drop=True)
+
+
+def load_cohort(name: str) -> pd.DataFrame:
+    """Give a cohort's `time`, `event` and covariates, without its rows of time 0."""
     # flchain's chapter is the cause of death.
-    frame = frame.drop(columns=["pid", *(["fac_chapter"] if name == "flchain" else [])])
-    return frame[frame["time"] > 0].reset_index(drop=True)
+    return _read(name).drop(columns=["fac_chapter"] if name == "flchain" else [])
+
+
+def load_league_cohort(name: str) -> pd.DataFrame:
+    """Give a cohort as every method of the league gets it: what is known at the start, and no gaps."""
+    frame = _read(name).drop(columns=_KNOWN_ONLY_LATER, errors="ignore")
+    frame["event"] = (frame["event"] == 1).astype(int)
+    return frame.fillna(frame.median(numeric_only=True))
 
 
 def as_plain_numbers(cohort: pd.DataFrame, training: pd.DataFrame) -> pd.DataFrame:

@@ -1,14 +1,15 @@
 """R's partDSA package in Python: its names and its numbers, so that a published analysis can be repeated."""
 
-from partdsa_py._data.surv import Surv
+from partdsa_py import Surv
+from r_compat import _old_pickles
 from r_compat._bridge import cross_check, rpart_baseline
-from r_compat._control import DSA_control
-from r_compat._dump import dumpDSA
-from r_compat._from_r import from_r
-from r_compat._logging import loglevel
-from r_compat._partdsa import partDSA, predict, trim
-from r_compat._random import set_seed
-from r_compat._results import showDSA
+from r_compat._mirror.calls import partDSA, predict, trim
+from r_compat._mirror.control import DSA_control
+from r_compat._mirror.dump import dumpDSA
+from r_compat._mirror.from_r import from_r
+from r_compat._mirror.progress import loglevel
+from r_compat._mirror.show import showDSA
+from r_compat._mirror.stream import set_seed
 
 __all__ = [
     "DSA_control",
@@ -24,3 +25,5 @@ __all__ = [
     "showDSA",
     "trim",
 ]
+
+_old_pickles.restore_module_names()

@@ -17,7 +17,7 @@ from partdsa_py._cli import _parser
 from partdsa_py._report.summary import Summary
 from r_compat._bridge.baseline import RpartBaseline
 from r_compat._bridge.report import CrossCheck
-from r_compat._model import PartDSAFit
+from r_compat._mirror.model import PartDSAFit
 
 LISTINGS = Path(__file__).parent / "data" / "interface"
 MODULES = ("partdsa_py", "partdsa_py.sklearn", "r_compat")

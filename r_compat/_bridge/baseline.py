@@ -6,16 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._checks import check_seed, check_whole
-from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.messages import name_rows
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._fitting.folds import make_folds, read_folds
-from partdsa_py._fitting.methods import Training
-from partdsa_py._fitting.sizes import Sizes, check_select, choose_size
-from partdsa_py._losses.options import check_word
-from partdsa_py._trees.model import CART, checked_pruning
-from partdsa_py._warn import warn
+from partdsa_py import CART
+from partdsa_py._for_r import (
+    Dataset,
+    Sizes,
+    SurvivalOutcome,
+    Training,
+    check_seed,
+    check_select,
+    check_whole,
+    check_word,
+    checked_pruning,
+    choose_size,
+    make_folds,
+    name_rows,
+    read_folds,
+    warn,
+)
 from r_compat._bridge.rpart import RpartTree
 from r_compat._bridge.values import covariate_table
 

@@ -7,21 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from partdsa_py._arrays import Integers
-from partdsa_py._checks import check_seed
-from partdsa_py._data.censoring_design import CensoringDesign
-from partdsa_py._data.dataset import Dataset, from_formula
-from partdsa_py._data.messages import count_rows, listing
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._fitting.folds import make_folds, read_folds
-from partdsa_py._fitting.methods import Training
-from partdsa_py._losses.build import build_loss
-from partdsa_py._losses.options import LossOptions
-from partdsa_py._model import PartDSA
-from partdsa_py._results import Results
-from partdsa_py._search.search import SortedColumns
-from partdsa_py._trees.method import Pruning
-from partdsa_py._trees.model import BASELINES, checked_pruning
+from partdsa_py import PartDSA, Results
+from partdsa_py._for_r import (
+    BASELINES,
+    CensoringDesign,
+    Dataset,
+    Integers,
+    LossOptions,
+    Pruning,
+    SortedColumns,
+    SurvivalOutcome,
+    Training,
+    build_loss,
+    check_seed,
+    checked_pruning,
+    count_rows,
+    from_formula,
+    listing,
+    make_folds,
+    read_folds,
+)
 from r_compat._bridge.fit_checks import check_fit_curves, check_fit_weights, check_refit
 from r_compat._bridge.partdsa_check import check_partdsa
 from r_compat._bridge.report import CrossCheck, Verdict

@@ -4,12 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._estimates.survival import SurvivalEstimates
-from partdsa_py._losses.build import build_loss
-from partdsa_py._results import Results
-from partdsa_py._search.search import SortedColumns
+from partdsa_py import Results
+from partdsa_py._for_r import Dataset, SortedColumns, SurvivalEstimates, SurvivalOutcome, build_loss
 from r_compat._bridge.report import Verdict, first_difference
 from r_compat._bridge.survival_checks import check_curves, check_weights
 

@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import NumericOutcome, SurvivalOutcome
-from partdsa_py._data.surv import Surv
-from r_compat import _random
+from partdsa_py import Surv
+from partdsa_py._for_r import Dataset, NumericOutcome, SurvivalOutcome
 from r_compat._bridge.report import Verdict, first_difference
 from r_compat._bridge.session import RError, call
 from r_compat._bridge.values import covariate_table
-from r_compat._control import DSA_control
-from r_compat._partdsa import partDSA
+from r_compat._mirror import stream
+from r_compat._mirror.calls import partDSA
+from r_compat._mirror.control import DSA_control
 
 # R's package takes seconds even on this much.
 _MOST_ROWS = 300
@@ -55,12 +54,12 @@ def check_partdsa(dataset: Dataset, seed: int) -> Verdict:
 @contextmanager
 def _seeded(seed: int) -> Iterator[None]:
     """Seed the mirror's random numbers, and afterwards let the user's go on as if nothing had been drawn."""
-    before = deepcopy(vars(_random._stream))
-    _random.set_seed(seed)
+    before = deepcopy(vars(stream._stream))
+    stream.set_seed(seed)
     try:
         yield
     finally:
-        vars(_random._stream).update(before)
+        vars(stream._stream).update(before)
 
 
 def _outcome(dataset: Dataset, rows: np.ndarray) -> tuple[Any, Any]:

@@ -5,10 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._fitting.methods import Training
-from partdsa_py._trees.method import Pruning
+from partdsa_py._for_r import Floats, Integers, Pruning, SurvivalOutcome, Training
 from r_compat._bridge.session import call, require_packages
 from r_compat._bridge.values import covariate_table
 

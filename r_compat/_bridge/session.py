@@ -9,7 +9,7 @@ from functools import cache
 from importlib import metadata, resources
 from typing import Any
 
-from partdsa_py._warn import warn
+from partdsa_py._for_r import warn
 from r_compat._bridge.values import from_r, to_r
 
 _INSTALL_R = "Install R from https://www.r-project.org (on Debian or Ubuntu: apt install r-base r-base-dev)"

@@ -3,11 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._estimates.curves import Curve
-from partdsa_py._losses.loss import Loss
+from partdsa_py._for_r import Curve, Dataset, Floats, Integers, Loss, SurvivalOutcome
 from r_compat._bridge.report import Verdict, first_difference
 from r_compat._bridge.session import RError, call
 

@@ -5,11 +5,7 @@ Every cut of a node is priced here afresh, without the compiled search.
 
 import numpy as np
 
-from partdsa_py._arrays import Flags, Floats, Integers
-from partdsa_py._data.dataset import Dataset
-from partdsa_py._search.response import Response
-from partdsa_py._search.search import Tree
-from partdsa_py._trees.method import PruningSequence
+from partdsa_py._for_r import Dataset, Flags, Floats, Integers, PruningSequence, Response, Tree
 
 _TIE = 1e-10
 _SHUFFLES = 20

@@ -5,13 +5,16 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._fitting.methods import Training
-from partdsa_py._search.response import Response
-from partdsa_py._search.routing import assign_groups
-from partdsa_py._trees.exposure import rescaled_times
-from partdsa_py._trees.method import Pruning, PruningSequence
+from partdsa_py._for_r import (
+    Floats,
+    Pruning,
+    PruningSequence,
+    Response,
+    SurvivalOutcome,
+    Training,
+    assign_groups,
+    rescaled_times,
+)
 from r_compat._bridge.report import Verdict, first_difference
 from r_compat._bridge.rpart import RpartTree
 from r_compat._bridge.ties import describe_tie

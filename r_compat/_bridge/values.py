@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats
-from partdsa_py._data.variable import Variable
+from partdsa_py._for_r import Floats, Variable
 
 _NA_INTEGER = -(2**31)
 

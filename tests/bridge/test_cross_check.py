@@ -8,9 +8,10 @@ from partdsa_py import CART, PartDSA, load_gbsg2
 from partdsa_py._data.dataset import from_formula
 from partdsa_py._estimates.curves import Curve
 from partdsa_py._losses.censoring import CoxCensoring
-from r_compat import _random, cross_check
+from r_compat import cross_check
 from r_compat._bridge import checking, partdsa_check
 from r_compat._bridge.report import CrossCheck, Verdict
+from r_compat._mirror import stream
 from tests.support.embedded_r import need_r, r
 from tests.support.tree_trials import FORMULA, trial
 
@@ -109,6 +110,6 @@ def test_the_mirror_agrees_with_rs_partdsa_and_a_fault_in_it_is_reported(monkeyp
     r("set.seed(5)")
     r_compat.set_seed(5)
     assert partdsa_check.check_partdsa(dataset, 0).result == "agrees"
-    assert (_random.shuffle(9) + 1).tolist() == list(r("sample(9)")), "both streams are as they were"
-    monkeypatch.setattr(_random, "set_seed", lambda seed: r_compat.set_seed(seed + 1))
+    assert (stream.shuffle(9) + 1).tolist() == list(r("sample(9)")), "both streams are as they were"
+    monkeypatch.setattr(stream, "set_seed", lambda seed: r_compat.set_seed(seed + 1))
     assert partdsa_check.check_partdsa(dataset, 0).detail.startswith("mean.cv.risk.DSA at size 1 is")

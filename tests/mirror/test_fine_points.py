@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 
 from partdsa_py._data.outcomes import SurvivalOutcome
 from r_compat import DSA_control, Surv, partDSA, set_seed
-from r_compat._r_text import format_number, format_numbers, rounded, vector_lines
-from r_compat._random import shuffle
-from r_compat._weights import km_weights
+from r_compat._mirror.r_text import format_number, format_numbers, rounded, vector_lines
+from r_compat._mirror.stream import shuffle
+from r_compat._mirror.weights import km_weights
 from tests.support.r_cases import FOLDER
 
 BALANCED = [1, 1, 2, 2, 1, 1, 2, 2]

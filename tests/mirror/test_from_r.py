@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from r_compat import DSA_control, Surv, from_r, partDSA, predict, set_seed, trim
-from r_compat._leafy_importance import usage
+from r_compat._mirror.leafy_importance import usage
 from tests.support.embedded_r import r
 from tests.support.r_cases import FOLDER, read_case, read_rows
 

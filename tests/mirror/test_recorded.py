@@ -9,10 +9,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from r_compat import DSA_control, dumpDSA, from_r, predict, set_seed
-from r_compat._fit import strata_of
-from r_compat._inputs import read_training
-from r_compat._loss import Loss
-from r_compat._random import draw_folds
+from r_compat._mirror.fit import strata_of
+from r_compat._mirror.inputs import read_training
+from r_compat._mirror.loss import Loss
+from r_compat._mirror.stream import draw_folds
 from tests.support.r_cases import FOLDER, NAMES, fit_case, read_case, read_rows
 
 COMPLETE = [name for name in NAMES if name not in ("boost", "missing-ipcw")]

@@ -7,18 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Flags, Floats, Integers
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome
-from partdsa_py._draws import draw_resample
-from partdsa_py._workers import run_on_workers
-from r_compat._fields import Fields
-from r_compat._fit import Fitter
-from r_compat._inputs import Sample, encode
-from r_compat._leafy_importance import partial_derivatives, ranks, usage
-from r_compat._logging import log
-from r_compat._model import DSA
-from r_compat._r_text import column_lines, format_number, matrix_lines, vector_lines
-from r_compat._random import draw_seed
+from partdsa_py._for_r import (
+    ClassOutcome,
+    Flags,
+    Floats,
+    Integers,
+    NumericOutcome,
+    draw_resample,
+    run_on_workers,
+)
+from r_compat._mirror.fields import Fields
+from r_compat._mirror.fit import Fitter
+from r_compat._mirror.inputs import Sample, encode
+from r_compat._mirror.leafy_importance import partial_derivatives, ranks, usage
+from r_compat._mirror.model import DSA
+from r_compat._mirror.progress import log
+from r_compat._mirror.r_text import column_lines, format_number, matrix_lines, vector_lines
+from r_compat._mirror.stream import draw_seed
 
 _HEADINGS = {
     "Training.Set.Error": "Training Set Error:",

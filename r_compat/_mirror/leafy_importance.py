@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Flags, Floats, Integers
-from r_compat._model import DSA
+from partdsa_py._for_r import Flags, Floats, Integers
+from r_compat._mirror.model import DSA
 
 
 def ranks(importance: Floats) -> Integers:

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from partdsa_py._arrays import Integers
+from partdsa_py._for_r import Integers
 
 _KEY_LENGTH = 624
 _SCRAMBLES = 675

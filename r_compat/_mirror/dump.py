@@ -9,10 +9,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from partdsa_py._data.values import label
-from partdsa_py._writing import write_atomically
-from r_compat._model import DSA, single_model
-from r_compat._r_text import format_number
+from partdsa_py._for_r import label, write_atomically
+from r_compat._mirror.model import DSA, single_model
+from r_compat._mirror.r_text import format_number
 
 _HEX_PER_LINE = 64
 _PIXELS = 200

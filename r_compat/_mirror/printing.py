@@ -1,20 +1,17 @@
 """What R prints for a model."""
 
 from math import inf, isnan
-from typing import TYPE_CHECKING
 
-from r_compat._r_text import format_number, matrix_lines, rounded, vector_lines
-
-if TYPE_CHECKING:
-    from r_compat._model import DSA
+from r_compat._mirror.fitted import Fitted
+from r_compat._mirror.r_text import format_number, matrix_lines, rounded, vector_lines
 
 
-def describe_sizes(fit: "DSA") -> str:
+def describe_sizes(fit: Fitted) -> str:
     """Write the table of risks, then the partitions."""
     return "\n".join(["partDSA object", *_risk_table(fit), "", *_partitions(fit)])
 
 
-def describe_member(model: "DSA") -> str:
+def describe_member(model: Fitted) -> str:
     """Write a member of an ensemble, which has no risks."""
     loss, outcome = model.options["loss.fx"], model.options["outcome.class"]
     return "\n".join(
@@ -22,7 +19,7 @@ def describe_member(model: "DSA") -> str:
     )
 
 
-def _risk_table(fit: "DSA") -> list[str]:
+def _risk_table(fit: Fitted) -> list[str]:
     test_risks = [_cell(risk, 11) for risk in fit.test_set_risk_DSA]
     if fit.mean_cv_risk_DSA is None:
         return [
@@ -41,7 +38,7 @@ def _cell(risk: float, width: int) -> str:
     return ("NA" if isnan(risk) else f"{risk:f}").ljust(width)
 
 
-def _partitions(model: "DSA") -> list[str]:
+def _partitions(model: Fitted) -> list[str]:
     lines = ["Outcome:"]
     for size, predictions in enumerate(model._predictions, 1):
         if model.y_levels is not None:

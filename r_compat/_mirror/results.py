@@ -1,29 +1,36 @@
-"""From R's fields to the results class and its report."""
+"""From R's fields to the results class."""
 
-import os
 import re
 from dataclasses import replace
 from functools import partial
 from math import floor, isfinite
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from partdsa_py._arrays import Floats
-from partdsa_py._checks import check_switch, check_whole
-from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._data.variable import Variable
-from partdsa_py._fitting.description import NAIVE_INTERVALS, data_facts, extents_of
-from partdsa_py._fitting.fit import Description, Fit, group_rows
-from partdsa_py._fitting.sizes import SELECTION_RULES, Sizes, choose_size
-from partdsa_py._losses.build import build_loss
-from partdsa_py._losses.options import LossOptions
-from partdsa_py._results import Results
-from partdsa_py._search.partition import Condition, Partition
-from r_compat._inputs import Sample, typical_values
-from r_compat._model import DSA, single_model
+from partdsa_py import Results
+from partdsa_py._for_r import (
+    NAIVE_INTERVALS,
+    SELECTION_RULES,
+    Condition,
+    Dataset,
+    Description,
+    Fit,
+    Floats,
+    LossOptions,
+    Partition,
+    Sizes,
+    SurvivalOutcome,
+    Variable,
+    build_loss,
+    check_switch,
+    check_whole,
+    choose_size,
+    data_facts,
+    extents_of,
+    group_rows,
+)
+from r_compat._mirror.fitted import Fitted
+from r_compat._mirror.inputs import Sample, typical_values
 
 _LOG_OF_A_NAME = re.compile(r"(?:np\.|numpy\.)?log\((`[^`]+`|[^()]+)\)")
 _LARGEST_LOG = np.log(np.finfo(float).max)
@@ -35,7 +42,7 @@ _NOTES = (
 )
 
 
-def to_results(model: DSA, size: int | None, log_times: bool | None) -> Results:
+def to_results(model: Fitted, size: int | None, log_times: bool | None) -> Results:
     """Estimate the groups of every size on the training rows."""
     training, n_sizes = model._training, len(model._partitions)
     if training is None:
@@ -58,7 +65,7 @@ def to_results(model: DSA, size: int | None, log_times: bool | None) -> Results:
     return Results(fit, chosen)
 
 
-def _dataset(model: DSA, training: Sample) -> Dataset:
+def _dataset(model: Fitted, training: Sample) -> Dataset:
     """Code the training rows as `partdsa_py` does, with every factor ordered as R takes it."""
     variables = tuple(v._replace(kind="ordered") if v.levels else v for v in model._schema.variables)
     columns = training.columns - np.array([[bool(variable.levels)] for variable in variables])
@@ -138,7 +145,7 @@ def _shortened(cut: float, values: Floats) -> float:
     return next((short for decimals in range(18) if least <= (short := round(cut, decimals)) <= cut), cut)
 
 
-def _cv_risks(model: DSA) -> tuple[Floats, Floats]:
+def _cv_risks(model: Fitted) -> tuple[Floats, Floats]:
     """Give each size's cross-validated risk and its standard error, or NaN."""
     n_sizes = len(model._partitions)
     unknown = np.full(n_sizes, np.nan)
@@ -157,7 +164,7 @@ def _choose(sizes: Sizes) -> tuple[int, str]:
     return choose_size(sizes._replace(cv_risk=risks), "first_min"), SELECTION_RULES["first_min"]
 
 
-def _settings(model: DSA) -> list[tuple[str, str]]:
+def _settings(model: Fitted) -> list[tuple[str, str]]:
     options = [
         f"{name}={value if isinstance(value, str) else _as_r_vector(value)}"
         for name, value in model.options.items()
@@ -172,34 +179,3 @@ def _settings(model: DSA) -> list[tuple[str, str]]:
 
 def _as_r_vector(values: list[float]) -> str:
     return f"c({', '.join(f'{value:g}' for value in values)})"
-
-
-def showDSA(x: Any, file: str | os.PathLike[str] | None = None, *, browse: bool = True) -> Path:
-    """Write the HTML report, which steps through the sizes, and open it. It stands in for R's Java viewer.
-
-    Parameters
-    ----------
-    x
-        From `partDSA` or `from_r`. For another first size, or to say whether the times are logs, use
-        ``x.to_results(size, log_times=True).to_html(file)``.
-    file : str or path, optional
-        Where to write; by default a new temporary file.
-    browse : bool
-        Whether to open the report in the default browser.
-
-    Returns
-    -------
-    pathlib.Path
-        The file.
-    """
-    import tempfile
-    import webbrowser
-
-    results = single_model("showDSA", x).to_results()
-    path = (
-        Path(tempfile.mkdtemp(prefix="partdsa-"), "report.html") if file is None else Path(file).expanduser()
-    )
-    results.to_html(path)
-    if browse and not webbrowser.open(path.resolve().as_uri()):
-        print(f"No browser could be opened. The report is in {path}.")
-    return path

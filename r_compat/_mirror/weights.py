@@ -4,12 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from partdsa_py._arrays import Flags, Floats, Integers
-from partdsa_py._data.messages import listing
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._data.variable import Variable
-from partdsa_py._estimates.cholesky import cholesky, solve
-from partdsa_py._estimates.cox import Likelihood
+from partdsa_py._for_r import (
+    Flags,
+    Floats,
+    Integers,
+    Likelihood,
+    SurvivalOutcome,
+    Variable,
+    cholesky,
+    listing,
+    solve,
+)
 
 _FLOOR = 0.2
 _SAME_TIME = float(np.sqrt(np.finfo(float).eps))

@@ -1,28 +1,32 @@
-"""A fitted model with R's fields."""
+"""The best partition of each size, and R's fields that follow from them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Flags, Floats, Integers
-from partdsa_py._data.messages import listing
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
-from partdsa_py._data.schema import Schema
-from partdsa_py._data.surv import Surv
-from partdsa_py._search.partition import Box, Partition, variables_in
-from partdsa_py._search.response import Response
-from partdsa_py._search.routing import assign_groups
-from r_compat._fields import Fields
-from r_compat._inputs import Sample, as_level_numbers, encode, impute
-from r_compat._least_squares import group_coefficients
-from r_compat._printing import describe_member, describe_sizes
-
-if TYPE_CHECKING:
-    from partdsa_py._results import Results
+from partdsa_py import Surv
+from partdsa_py._for_r import (
+    Box,
+    ClassOutcome,
+    Flags,
+    Floats,
+    Integers,
+    NumericOutcome,
+    Partition,
+    Response,
+    Schema,
+    SurvivalOutcome,
+    assign_groups,
+    listing,
+    variables_in,
+)
+from r_compat._mirror.fields import Fields
+from r_compat._mirror.inputs import Sample, as_level_numbers, encode, impute
+from r_compat._mirror.least_squares import group_coefficients
 
 _BY_SIZE = (
     "coefficients",
@@ -35,8 +39,8 @@ _BY_SIZE = (
 )
 
 
-class DSA(Fields):
-    """The best partition of each size: R's class "dsa", of which ensembles are made."""
+class Fitted(Fields):
+    """What a model holds and predicts. `DSA` adds its printing and its way to the results."""
 
     _LAZY: tuple[str, ...] = (
         *("IkPn", "coefficients", "var.levels", "var.names", "var.importance"),
@@ -62,9 +66,6 @@ class DSA(Fields):
         self._n_folds = n_folds  # by size: how many folds reached it, which R does not record
         # A value that is given, as all those read from R are, hides the property that would work it out.
         vars(self).update({name.replace(".", "_"): fields[name] for name in self._LAZY if name in fields})
-
-    def __repr__(self) -> str:
-        return describe_member(self)
 
     @cached_property
     def IkPn(self) -> list[list[list[dict[str, tuple[float, float]]]]]:
@@ -214,57 +215,3 @@ class DSA(Fields):
             self._test,
             self._n_folds,
         )
-
-    def to_results(self, size: int | None = None, *, log_times: bool | None = None) -> "Results":
-        """Cross over to `partdsa_py`'s results, for its summary, figures, report and exports.
-
-        The groups hold the same patients as in `predict`, but are renumbered from the lowest risk up. R cuts
-        1e-10 above a value in the data; the rules drop that, so a new value in this gap changes sides.
-
-        Parameters
-        ----------
-        size : int, optional
-            The number of groups. By default the first size whose cross-validated risk the next does not
-            improve on, or without folds the largest.
-        log_times : bool, optional
-            Whether the times given were natural logs, so that curves and medians should undo them. By
-            default they were if the formula took the log, if any is negative, or if all are the logs of
-            round numbers. The summary says which.
-
-        Returns
-        -------
-        partdsa_py.Results
-
-        Raises
-        ------
-        ValueError
-            If there is no such size, or if the model was fitted in R without ``save.input=TRUE``.
-        """
-        from r_compat._results import to_results
-
-        return to_results(self, size, log_times)
-
-
-class PartDSAFit(DSA):
-    """What `partDSA` returns: the best partition of each size, with its cross-validated and test risks."""
-
-    _LAZY = (*DSA._LAZY, "pred.test.set.DSA")
-
-    def __repr__(self) -> str:
-        return describe_sizes(self)
-
-    @cached_property
-    def pred_test_set_DSA(self) -> pd.DataFrame:
-        """The test rows' predictions, with a column per size."""
-        assert self._test is not None
-        return self._table(self._test.columns, self._test.labels)
-
-
-def single_model(function: str, model: Any) -> DSA:
-    """Refuse anything but a model with a partition per size."""
-    if not isinstance(model, DSA):
-        raise TypeError(
-            f"{function} needs a model from partDSA or from_r, or one member of an ensemble, "
-            f"not a {type(model).__name__}."
-        )
-    return model

@@ -5,25 +5,35 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Flags, Floats, Integers
-from partdsa_py._data.covariates import code_covariates, code_levels, is_numeric
-from partdsa_py._data.dataset import read_formula, weights_column_of
-from partdsa_py._data.formula import Category, Term
-from partdsa_py._data.messages import listing, name_rows
-from partdsa_py._data.outcome_coding import (
+from partdsa_py import Surv
+from partdsa_py._for_r import (
+    UNSEEN_LEVEL,
+    Category,
+    Flags,
+    Floats,
+    Integers,
+    Outcome,
     OutcomeCoding,
     RawOutcome,
+    Schema,
+    SurvivalOutcome,
+    Table,
+    Term,
+    Variable,
+    code_covariates,
+    code_levels,
     code_outcome,
+    encode_variable,
+    is_numeric,
     learn_coding,
+    listing,
+    name_rows,
     outcome_from_argument,
+    outcome_of,
+    read_formula,
     read_weights,
+    weights_column_of,
 )
-from partdsa_py._data.outcomes import Outcome, SurvivalOutcome
-from partdsa_py._data.schema import Schema, encode_variable
-from partdsa_py._data.surv import Surv
-from partdsa_py._data.table import Table
-from partdsa_py._data.variable import UNSEEN_LEVEL, Variable
-from partdsa_py._draws import outcome_of
 
 
 class Sample(NamedTuple):

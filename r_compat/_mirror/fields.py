@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from partdsa_py._data.messages import nearest
+from partdsa_py._for_r import nearest
 
 _ELSEWHERE = {
     "predict": "As in R, call predict(fit, newdata).",

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from partdsa_py._data.values import label
+from partdsa_py._for_r import label
 
 _WIDTH = 80
 

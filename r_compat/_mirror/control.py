@@ -7,11 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from partdsa_py._arrays import Floats
-from partdsa_py._data.messages import listing, nearest
-from partdsa_py._limits import MAX_BRIER_TIMES, MAX_GROUPS
-from partdsa_py._search.search import Rules, Settings
-from r_compat._fields import Fields
+from partdsa_py._for_r import MAX_BRIER_TIMES, MAX_GROUPS, Floats, Rules, Settings, listing, nearest
+from r_compat._mirror.fields import Fields
 
 BOOSTING_SIZES = range(2, 6)
 

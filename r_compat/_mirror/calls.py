@@ -4,18 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from partdsa_py._checks import check_whole
-from partdsa_py._data.messages import listing
-from partdsa_py._data.outcome_coding import read_weights
-from partdsa_py._data.schema import Schema
-from partdsa_py._warn import warn
-from r_compat._boost import BoostFit, fit_boost
-from r_compat._control import DEFAULTS, Control, as_control
-from r_compat._fields import take_dotted
-from r_compat._fit import Fitter, fit_sizes
-from r_compat._inputs import Sample, read_test, read_training
-from r_compat._leafy import LeafyFit, fit_leafy
-from r_compat._model import DSA, single_model
+from partdsa_py._for_r import Schema, check_whole, listing, read_weights, warn
+from r_compat._mirror.boost import BoostFit, fit_boost
+from r_compat._mirror.control import DEFAULTS, Control, as_control
+from r_compat._mirror.fields import take_dotted
+from r_compat._mirror.fit import Fitter, fit_sizes
+from r_compat._mirror.inputs import Sample, read_test, read_training
+from r_compat._mirror.leafy import LeafyFit, fit_leafy
+from r_compat._mirror.model import DSA, single_model
 
 
 def partDSA(

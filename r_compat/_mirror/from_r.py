@@ -10,16 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats
-from partdsa_py._data.outcome_coding import OutcomeCoding
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
-from partdsa_py._data.schema import Schema
-from partdsa_py._data.variable import Variable
-from partdsa_py._search.partition import Box, Condition
-from r_compat._boost import BoostFit
-from r_compat._inputs import Sample
-from r_compat._leafy import LeafyFit
-from r_compat._model import DSA, PartDSAFit
+from partdsa_py._for_r import (
+    Box,
+    ClassOutcome,
+    Condition,
+    Floats,
+    NumericOutcome,
+    Outcome,
+    OutcomeCoding,
+    Schema,
+    SurvivalOutcome,
+    Variable,
+)
+from r_compat._mirror.boost import BoostFit
+from r_compat._mirror.inputs import Sample
+from r_compat._mirror.leafy import LeafyFit
+from r_compat._mirror.model import DSA, PartDSAFit
 
 
 class _Classed(NamedTuple):

@@ -6,7 +6,7 @@ errors decide which one R prints.
 
 import numpy as np
 
-from partdsa_py._arrays import Floats, Integers
+from partdsa_py._for_r import Floats, Integers
 
 
 def group_coefficients(groups: Integers, n_groups: int, y: Floats, w: Floats) -> Floats:

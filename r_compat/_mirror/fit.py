@@ -5,20 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
-from partdsa_py._data.schema import Schema
-from partdsa_py._progress import Progress
-from partdsa_py._search.response import Response
-from partdsa_py._search.routing import assign_groups
-from partdsa_py._search.search import Path, Problem, Settings, SortedColumns
-from partdsa_py._tasks import run_on_threads
-from r_compat._control import Control
-from r_compat._inputs import Sample, as_level_numbers, impute
-from r_compat._logging import log
-from r_compat._loss import Loss
-from r_compat._model import DSA, PartDSAFit
-from r_compat._random import draw_folds
+from partdsa_py._for_r import (
+    ClassOutcome,
+    Floats,
+    Integers,
+    Path,
+    Problem,
+    Progress,
+    Response,
+    Schema,
+    Settings,
+    SortedColumns,
+    SurvivalOutcome,
+    assign_groups,
+    run_on_threads,
+)
+from r_compat._mirror.control import Control
+from r_compat._mirror.inputs import Sample, as_level_numbers, impute
+from r_compat._mirror.loss import Loss
+from r_compat._mirror.model import DSA, PartDSAFit
+from r_compat._mirror.progress import log
+from r_compat._mirror.stream import draw_folds
 
 
 class Fitter:

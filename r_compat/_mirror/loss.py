@@ -5,14 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
-from partdsa_py._data.variable import Variable
-from partdsa_py._search.response import Response
-from partdsa_py._search.search import Rules
-from r_compat._control import Control
-from r_compat._inputs import Sample
-from r_compat._weights import cox_design, cox_weights, km_weights
+from partdsa_py._for_r import (
+    ClassOutcome,
+    Floats,
+    Integers,
+    NumericOutcome,
+    Response,
+    Rules,
+    SurvivalOutcome,
+    Variable,
+)
+from r_compat._mirror.control import Control
+from r_compat._mirror.inputs import Sample
+from r_compat._mirror.weights import cox_design, cox_weights, km_weights
 
 
 class _Kind(NamedTuple):

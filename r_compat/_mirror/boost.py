@@ -8,18 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import NumericOutcome
-from partdsa_py._ensembles.boosting import boost
-from partdsa_py._search.search import Settings, SortedColumns
-from partdsa_py._workers import run_on_workers
-from r_compat._control import BOOSTING_SIZES
-from r_compat._fields import Fields
-from r_compat._fit import Fitter
-from r_compat._inputs import Sample, encode
-from r_compat._logging import log
-from r_compat._r_text import vector_lines
-from r_compat._random import shuffle
+from partdsa_py._for_r import Floats, Integers, NumericOutcome, Settings, SortedColumns, boost, run_on_workers
+from r_compat._mirror.control import BOOSTING_SIZES
+from r_compat._mirror.fields import Fields
+from r_compat._mirror.fit import Fitter
+from r_compat._mirror.inputs import Sample, encode
+from r_compat._mirror.progress import log
+from r_compat._mirror.r_text import vector_lines
+from r_compat._mirror.stream import shuffle
 
 _N_BLOCKS = 5
 

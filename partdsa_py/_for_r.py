@@ -1,0 +1,141 @@
+"""The one door for `r_compat`: what it needs beyond the public interface.
+
+`r_compat` imports no other private module, and nothing in this package imports this one. So a private name
+that is not listed here can change without a look at `r_compat`.
+"""
+
+from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._checks import check_seed, check_switch, check_whole
+from partdsa_py._data.censoring_design import CensoringDesign
+from partdsa_py._data.covariates import code_covariates, code_levels, is_numeric
+from partdsa_py._data.dataset import Dataset, from_formula, read_formula, weights_column_of
+from partdsa_py._data.formula import Category, Term
+from partdsa_py._data.messages import count_rows, listing, name_rows, nearest
+from partdsa_py._data.outcome_coding import (
+    OutcomeCoding,
+    RawOutcome,
+    code_outcome,
+    learn_coding,
+    outcome_from_argument,
+    read_weights,
+)
+from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
+from partdsa_py._data.schema import Schema, encode_variable
+from partdsa_py._data.table import Table
+from partdsa_py._data.values import label
+from partdsa_py._data.variable import UNSEEN_LEVEL, Variable
+from partdsa_py._draws import draw_resample, outcome_of
+from partdsa_py._ensembles.boosting import boost
+from partdsa_py._estimates.cholesky import cholesky, solve
+from partdsa_py._estimates.cox import Likelihood
+from partdsa_py._estimates.curves import Curve
+from partdsa_py._estimates.survival import SurvivalEstimates
+from partdsa_py._fitting.description import NAIVE_INTERVALS, data_facts, extents_of
+from partdsa_py._fitting.fit import Description, Fit, group_rows
+from partdsa_py._fitting.folds import make_folds, read_folds
+from partdsa_py._fitting.methods import Training
+from partdsa_py._fitting.sizes import SELECTION_RULES, Sizes, check_select, choose_size
+from partdsa_py._limits import MAX_BRIER_TIMES, MAX_GROUPS
+from partdsa_py._losses.build import build_loss
+from partdsa_py._losses.loss import Loss
+from partdsa_py._losses.options import LossOptions, check_word
+from partdsa_py._progress import Progress
+from partdsa_py._search.partition import Box, Condition, Partition, variables_in
+from partdsa_py._search.response import Response
+from partdsa_py._search.routing import assign_groups
+from partdsa_py._search.search import Path, Problem, Rules, Settings, SortedColumns, Tree
+from partdsa_py._tasks import run_on_threads
+from partdsa_py._trees.exposure import rescaled_times
+from partdsa_py._trees.method import Pruning, PruningSequence
+from partdsa_py._trees.model import BASELINES, checked_pruning
+from partdsa_py._warn import warn
+from partdsa_py._workers import run_on_workers
+from partdsa_py._writing import write_atomically
+
+__all__ = [
+    "BASELINES",
+    "MAX_BRIER_TIMES",
+    "MAX_GROUPS",
+    "NAIVE_INTERVALS",
+    "SELECTION_RULES",
+    "UNSEEN_LEVEL",
+    "Box",
+    "Category",
+    "CensoringDesign",
+    "ClassOutcome",
+    "Condition",
+    "Curve",
+    "Dataset",
+    "Description",
+    "Fit",
+    "Flags",
+    "Floats",
+    "Integers",
+    "Likelihood",
+    "Loss",
+    "LossOptions",
+    "NumericOutcome",
+    "Outcome",
+    "OutcomeCoding",
+    "Partition",
+    "Path",
+    "Problem",
+    "Progress",
+    "Pruning",
+    "PruningSequence",
+    "RawOutcome",
+    "Response",
+    "Rules",
+    "Schema",
+    "Settings",
+    "Sizes",
+    "SortedColumns",
+    "SurvivalEstimates",
+    "SurvivalOutcome",
+    "Table",
+    "Term",
+    "Training",
+    "Tree",
+    "Variable",
+    "assign_groups",
+    "boost",
+    "build_loss",
+    "check_seed",
+    "check_select",
+    "check_switch",
+    "check_whole",
+    "check_word",
+    "checked_pruning",
+    "cholesky",
+    "choose_size",
+    "code_covariates",
+    "code_levels",
+    "code_outcome",
+    "count_rows",
+    "data_facts",
+    "draw_resample",
+    "encode_variable",
+    "extents_of",
+    "from_formula",
+    "group_rows",
+    "is_numeric",
+    "label",
+    "learn_coding",
+    "listing",
+    "make_folds",
+    "name_rows",
+    "nearest",
+    "outcome_from_argument",
+    "outcome_of",
+    "read_folds",
+    "read_formula",
+    "read_weights",
+    "rescaled_times",
+    "run_on_threads",
+    "run_on_workers",
+    "solve",
+    "variables_in",
+    "warn",
+    "weights_column_of",
+    "write_atomically",
+]

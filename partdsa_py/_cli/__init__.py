@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 
 from partdsa_py import __version__
 from partdsa_py._cli import demo, fit, predict
+from partdsa_py._data.remedies import on_command_line
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -76,7 +77,7 @@ def _run(arguments: argparse.Namespace) -> None:
             shown.add(str(message))
             _tell("warning", str(message))
 
-    with warnings.catch_warnings(action="always", category=UserWarning):
+    with warnings.catch_warnings(action="always", category=UserWarning), on_command_line():
         warnings.showwarning = show
         arguments.run(arguments)
     sys.stdout.flush()
@@ -89,5 +90,5 @@ def _tell(kind: str, message: str) -> None:
         gap = "" if message.startswith(" ", keyword.end()) and not keyword[3] else " "
         return f"--{keyword[1].replace('_', '-')}{gap}{keyword[3] or ''}"
 
-    message = message.replace("mark them as missing", "mark them as missing with --na")
+    message = re.sub("mark them as missing(?! with)", r"\g<0> with --na", message)
     print(f"partdsa: {kind}: {_KEYWORD.sub(as_flag, message)}", file=sys.stderr)

@@ -6,21 +6,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats
+from partdsa_py._arrays import Flags, Floats
+from partdsa_py._data.cautions import caution
+from partdsa_py._data.checks.words import check_unmatched
 from partdsa_py._data.expressions import FUNCTIONS, is_condition
+from partdsa_py._data.intervals import cut, intervals_of
 from partdsa_py._data.messages import listing, name_rows
+from partdsa_py._data.nodes import is_text
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import (
+    DATE,
+    NUMBER,
     Values,
     as_numbers,
     distinct,
     label,
-    loosely,
     match_levels,
     recode,
     sort_levels,
 )
-from partdsa_py._warn import warn
 
 _OPERATORS: dict[type, np.ufunc] = {
     ast.Add: np.add,
@@ -35,7 +39,6 @@ _OPERATORS: dict[type, np.ufunc] = {
     ast.Gt: np.greater,
     ast.GtE: np.greater_equal,
 }
-_BLANKS = frozenset({"", "?", "nan", "n/a", "<na>"})
 
 
 def evaluate(node: ast.expr, table: Table, name: str, *, training: bool) -> Values:
@@ -59,11 +62,15 @@ class _Evaluation:
         self.table = table
         self.name = name
         self.training = training
+        self.needed: Flags | bool = True
+        """The rows whose value will be used. Within a branch of ifelse, the others may be undefined."""
 
     def values(self, node: ast.expr) -> Values:
         match node:
             case ast.Name():
                 return self.table.column(node.id)
+            case ast.Constant(value=str() as text):
+                return np.full(len(self.table.index), text, dtype=object)
             case ast.Constant():
                 return np.full(len(self.table.index), node.value, dtype=np.float64)
             case ast.UnaryOp(op=ast.USub()):
@@ -81,40 +88,100 @@ class _Evaluation:
             case ast.Compare():
                 return self.comparison(node.left, node.ops[0], node.comparators[0])
             case ast.Call(func=ast.Name(id=function)):
-                return self.apply(FUNCTIONS[function], *map(self.numbers, node.args))
+                return self.call(function, node)
         raise AssertionError(f"{ast.dump(node)} is not a checked expression")
 
     def name_of(self, node: ast.expr) -> str:
         return node.id if isinstance(node, ast.Name) else self.name
 
     def numbers(self, node: ast.expr) -> Floats:
-        return as_numbers(self.values(node), self.name_of(node))
+        return as_numbers(self.coded(node), self.name_of(node))
+
+    def coded(self, node: ast.expr) -> Values:
+        return self.table.coded_column(node.id) if isinstance(node, ast.Name) else self.values(node)
+
+    def call(self, function: str, node: ast.Call) -> Values:
+        first = node.args[0]
+        match function:
+            case "where":
+                return self.choice(*node.args)
+            case "isna":
+                return np.asarray(pd.isna(self.values(first)), dtype=np.float64)
+            case "round":
+                return _rounded(self.numbers(first), ast.literal_eval(node.args[1]))
+            case "cut":
+                return self.intervals(node)
+            case "minimum" | "maximum" | "fmin" | "fmax":
+                return getattr(np, function)(*self.alike(node.args, [*map(self.coded, node.args)]))
+        return self.apply(FUNCTIONS[function], self.numbers(first))
+
+    def alike(self, nodes: list[ast.expr], operands: list[Values]) -> list[Values]:
+        """Give operands as dates or as durations if all that have any value are, and otherwise as numbers."""
+        for dtype in (values.dtype for values in operands if values.dtype.kind in "mM"):
+            if all(values.dtype.kind == dtype.kind or pd.isna(values).all() for values in operands):
+                nothing = np.full(len(self.table.index), "NaT", dtype=dtype)
+                return [values if values.dtype.kind == dtype.kind else nothing for values in operands]
+        return [as_numbers(values, self.name_of(node)) for node, values in zip(nodes, operands, strict=True)]
+
+    def choice(self, condition: ast.expr, *branches: ast.expr) -> Values:
+        truth, needed, results = self.truth(condition), self.needed, []
+        for branch, answer in zip(branches, (1, 0), strict=True):
+            self.needed = needed & (truth == answer)
+            results.append(self.values(branch))
+        self.needed = needed
+        is_level = [_holds_levels(values, self.name) for values in results]
+        if any(map(is_text, branches)) or any(is_level):
+            return _choose_levels(truth, results)
+        for position, answer in enumerate((1, 0)):
+            if results[position].dtype.kind == "O":  # a stray word does no harm in a row that is not chosen
+                results[position] = np.where(truth == answer, np.asarray(results[position], object), np.nan)
+        yes, no = self.alike(list(branches), results)
+        chosen: Values = np.where(truth == 1, yes, no)
+        chosen[np.isnan(truth)] = None
+        return chosen
+
+    def intervals(self, node: ast.Call) -> pd.Categorical:
+        numbers = self.numbers(node.args[0])
+        levels = cut(numbers, intervals_of(node))
+        if (outside := (levels.codes < 0) & ~np.isnan(numbers) & self.needed).any():
+            caution(
+                f"{self.name} counts as missing in {name_rows(self.table.index[outside])}, where "
+                f"{listing(map(float, np.unique(numbers[outside])), 3)} is in no interval. Widen the breaks."
+            )
+        return levels
 
     def truth(self, node: ast.expr) -> Floats:
         numbers = self.numbers(node)
         strays = numbers[(numbers != 0) & (numbers != 1) & ~np.isnan(numbers)]
         if strays.size:
             raise ValueError(
-                f"&, | and ~ need true or false, but {self.name_of(node)!r} has "
+                f"&, |, ~ and ifelse need true or false, but {self.name_of(node)!r} has "
                 f"{listing(np.unique(strays))}. Compare it with a value first, as in (status == 2)."
             )
         return numbers
 
     def arithmetic(self, node: ast.BinOp) -> Values:
-        left, right = self.values(node.left), self.values(node.right)
-        if isinstance(node.op, ast.Sub) and left.dtype.kind == right.dtype.kind == "M":
-            return left - right
+        left, right = self.coded(node.left), self.coded(node.right)
+        if isinstance(node.op, ast.Sub) and "M" in (left.dtype.kind, right.dtype.kind):
+            self.refuse_text_dates(node, left, right)
+            return np.subtract(*self.alike([node.left, node.right], [left, right]))
         operands = as_numbers(left, self.name_of(node.left)), as_numbers(right, self.name_of(node.right))
         return self.apply(_OPERATORS[type(node.op)], *operands)
+
+    def refuse_text_dates(self, node: ast.BinOp, left: Values, right: Values) -> None:
+        """Where one of two dates could not be read, name that one."""
+        for side, values in ((node.left, left), (node.right, right)):
+            if values.dtype.kind != "M":
+                as_numbers(values, self.name_of(side))
 
     def apply(self, function: np.ufunc, *operands: Floats) -> Floats:
         missing = np.isnan(operands[0]) | np.isnan(operands[-1])
         result = function(*operands)
         result[missing] = np.nan  # NumPy has nan ** 0 == 1
-        undefined = np.isnan(result) & ~missing
+        undefined = np.isnan(result) & ~missing & self.needed
         if undefined.any():
             rows = name_rows(self.table.index[undefined])
-            warn(f"{self.name} is undefined, and so counts as missing, in {rows}.")
+            caution(f"{self.name} is undefined, and so counts as missing, in {rows}.")
         return result
 
     def comparison(self, left: ast.expr, operator: ast.cmpop, right: ast.expr) -> Floats:
@@ -123,11 +190,13 @@ class _Evaluation:
         if isinstance(right, ast.Constant) and isinstance(operator, ast.Eq | ast.NotEq):
             equal = self.membership(left, [right.value])
             return equal if isinstance(operator, ast.Eq) else 1 - equal
-        first, second = self.numbers(left), self.numbers(right)
+        first, second = self.alike([left, right], [self.coded(left), self.coded(right)])
         return np.where(np.isnan(first) | np.isnan(second), np.nan, _OPERATORS[type(operator)](first, second))
 
     def membership(self, node: ast.expr, choices: list[Any]) -> Floats:
         values, name = self.values(node), self.name_of(node)
+        if isinstance(node, ast.Name) and name in self.table.notes.value_labels:
+            choices = _as_shown(choices, self.table.notes.codes_of(name), values)
         has_text = any(isinstance(choice, str) for choice in choices)
         if values.dtype.kind in "fiubmM" and not has_text:
             numbers = as_numbers(values, name)
@@ -142,14 +211,45 @@ class _Evaluation:
             )
             if len(absent) == len(wanted):
                 raise ValueError(f"{message} Compare it with one of those.")
-            warn(message)
-        alike = _BLANKS.union(map(loosely, wanted))
-        near = [
-            v for v, match in zip(found, matches, strict=True) if match < 0 and loosely(label(v)) in alike
-        ]
-        if near:
-            warn(
-                f"{name!r} also has {listing(near)}, which will not count as {listing(wanted)}. "
-                "Respell those that mean the same; if they are unknown, mark them as missing."
-            )
+            caution(message)
+        unmatched = [value for value, match in zip(found, matches, strict=True) if match < 0]
+        check_unmatched(name, unmatched, wanted)
         return recode(codes, [match >= 0 for match in matches])
+
+
+def _as_shown(choices: list[Any], codes: dict[str, float], values: Values) -> list[Any]:
+    """Let a labelled column be compared with its labels or its codes, whichever of them it shows."""
+    if not isinstance(values, pd.Categorical):
+        return [codes.get(choice, choice) for choice in choices]
+    labels = {code: text for text, code in codes.items()}
+    return [choice if label(choice) in codes else labels.get(choice, choice) for choice in choices]
+
+
+def _holds_levels(values: Values, name: str) -> bool:
+    """Tell a category from numbers, which may be stored as text, with a few words among them."""
+    if isinstance(values, pd.Categorical):
+        return True
+    if values.dtype.kind != "O":
+        return False
+    texts = [value for value in distinct(values, name)[1] if isinstance(value, str)]
+    return 2 * sum(bool(NUMBER.fullmatch(text) or DATE.fullmatch(text)) for text in texts) < len(texts)
+
+
+def _choose_levels(truth: Floats, results: list[Values]) -> Values:
+    yes, no = (np.asarray(values, dtype=object) for values in results)
+    chosen = np.where(truth == 1, yes, no)
+    chosen[np.isnan(truth)] = None
+    # Making some levels of a category missing, or merging them, keeps its order.
+    for values in results:
+        if isinstance(values, pd.Categorical) and set(chosen[~pd.isna(chosen)]) <= set(values.categories):
+            return pd.Categorical(chosen, dtype=values.dtype)
+    return chosen
+
+
+def _rounded(numbers: Floats, digits: int) -> Floats:
+    """Round as R does: to the nearer of the two decimals as they are stored, and on a tie to the even one."""
+    scale = 10.0**digits
+    below = np.floor(numbers * scale)
+    down, up = below / scale, np.ceil(numbers * scale) / scale
+    goes_down = (numbers - down < up - numbers) | ((numbers - down == up - numbers) & (below % 2 == 0))
+    return np.where(goes_down, down, up)

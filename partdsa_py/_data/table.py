@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
+from partdsa_py._data.cautions import caution
+from partdsa_py._data.file_notes import LABELS_KEY, NOTES_KEY, FileNotes
 from partdsa_py._data.messages import listing, nearest
+from partdsa_py._data.precision import as_typed, may_be_widened
 from partdsa_py._data.values import Values, plain
 
 # A piece of this many rows is transposed within the processor's cache.
@@ -23,6 +26,12 @@ class Table:
 
     def __init__(self, data: Any, names_if_unnamed: Sequence[str] | None = None) -> None:
         self.frame, named = _as_frame(data)
+        notes, labels = self.frame.attrs.get(NOTES_KEY), self.frame.attrs.get(LABELS_KEY)
+        self.notes = notes if isinstance(notes, FileNotes) else FileNotes()
+        self.variable_labels: Mapping[str, str] = labels if isinstance(labels, Mapping) else {}
+        if self.frame.attrs:
+            # pandas would copy them all for each column that is fetched.
+            self.frame = pd.DataFrame(self.frame, copy=False)
         self.index: pd.Index = self.frame.index
         self._has_own_index = isinstance(data, pd.DataFrame | pd.Series)
         self._keys = self.frame.columns.tolist()
@@ -49,11 +58,25 @@ class Table:
             raise ValueError(f"The data have no column {name!r}. {nearest(name, self.names)}")
         if len(self._positions) < len(self.names) and self.names.count(name) > 1:
             raise ValueError(f"The data have more than one column named {name!r}. Rename or drop one.")
+        if name in self.notes.refusals:
+            raise ValueError(self.notes.refusals[name])
+        if name in self.notes.doubts:
+            caution(self.notes.doubts[name])
         return self._positions[name]
 
     def column(self, name: str) -> Values:
         """Give a column's values, without a copy where possible."""
         return plain(self._series(self.position(name)))
+
+    def coded_column(self, name: str) -> Values:
+        """Give a column's values, but the file's codes where it shows their labels."""
+        values = self.column(name)
+        if name in self.notes.value_labels and isinstance(values, pd.Categorical):
+            codes = self.notes.codes_of(name)
+            numbers = [codes.get(level, level) for level in values.categories.tolist()]
+            if not any(isinstance(number, str) for number in numbers):
+                return np.array([*numbers, np.nan])[values.codes]
+        return values
 
     def check_same_rows(self, what: str, n_rows: int, index: pd.Index | None) -> None:
         """Refuse an input that cannot be paired with the table's rows by position."""
@@ -69,12 +92,26 @@ class Table:
         return self.frame.iloc[:, position]
 
     @cached_property
+    def _dtypes(self) -> list[Any]:
+        return self.frame.dtypes.tolist()
+
+    @cached_property
     def holds_numbers(self) -> list[bool]:
         """Whether each column is a NumPy array of integers or floats."""
-        return [isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in self.frame.dtypes.tolist()]
+        return [isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in self._dtypes]
 
     def copy_numbers(self, sources: list[int], out: Floats, targets: list[int], kept: Flags | None) -> None:
         """Copy the kept rows of the numeric columns at `sources` into the rows `targets` of `out`."""
+        self._copy_as_stored(sources, out, targets, kept)
+        widened = may_be_widened(out).tolist()
+        for source, target in zip(sources, targets, strict=True):
+            dtype = self._dtypes[source]
+            if dtype.kind == "f" and (dtype.itemsize < 8 or widened[target]):
+                out[target] = as_typed(out[target].astype(dtype, copy=False))
+
+    def _copy_as_stored(
+        self, sources: list[int], out: Floats, targets: list[int], kept: Flags | None
+    ) -> None:
         take_all = 2 * len(sources) >= len(self.names) and all(self.holds_numbers)
         if not take_all and len(sources) <= _FEW_COLUMNS:
             for source, target in zip(sources, targets, strict=True):

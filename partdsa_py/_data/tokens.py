@@ -8,8 +8,10 @@ from typing import NamedTuple
 _TOKEN = re.compile(
     r"""(?P<quoted>`[^`]+`)
       | (?P<text>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')
+      | (?P<range>[0-9]{1,3}:[0-9]{1,3}(?![\w.]))
       | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?L?(?![\w.]))
-      | (?P<name>[^\s!-\-/:-@\[-^`{-~]+)    # anything but white space and ASCII signs; . and _ belong
+      | (?P<name>(?:[A-Za-z][\w.]*:::?)?    # R's package, as in survival::Surv
+                 [^\s!-\-/:-@\[-^`{-~]+)    # anything but white space and ASCII signs; . and _ belong
       | (?P<sign>%in%|\*\*|&&|\|\||[<>=!]=|\S)""",
     re.VERBOSE,
 )
@@ -18,6 +20,9 @@ _SIGNS = {"^": "**", "%in%": "@", "&": "and", "&&": "and", "|": "or", "||": "or"
 _SIGNS |= {"{": "I(", "}": ")"}
 _WORDS = {word: word for word in ("and", "or", "not", "in", "True", "False")}
 _WORDS |= {"TRUE": "True", "FALSE": "False"}
+_METHODS = ("isin", "isna", "isnull", "notna", "notnull", "fillna", "between")
+_METHOD = re.compile(rf"(?!(?:pd|pandas|np|numpy)\.\w+$)(.*)(\.(?:{'|'.join(_METHODS)}))")
+_PACKAGE = re.compile(r"^((np|numpy|math|pd|pandas)\.|.*::)")
 _NESTING = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 # Far above any expression that a person writes, and far below Python's recursion limit.
 _MAX_SIGNS = 200
@@ -43,14 +48,22 @@ def tokenise(text: str) -> list[Token]:
 
 def names_in(formula: str) -> list[str]:
     """List a formula's names, but for those of functions and keywords, without checking it."""
-    tokens = tokenise(formula)
-    return [
-        token.name.removesuffix(".isin")
-        for token, following in zip(tokens, [token.text for token in tokens[1:]] + [""], strict=False)
-        if token.kind in ("name", "quoted")
-        and token.text not in _WORDS
-        and (following not in ("(", "=") or token.text.endswith(".isin"))
-    ]
+    names = []
+    for token, following in _with_following(tokenise(formula)):
+        if method := _method_call(token, following):
+            names.append(method[1])
+        elif token.kind in ("name", "quoted") and token.text not in _WORDS and following not in ("(", "="):
+            names.append(token.name)
+    return list(filter(None, names))
+
+
+def _with_following(tokens: Sequence[Token]) -> Iterator[tuple[Token, str]]:
+    return zip(tokens, [token.text for token in tokens[1:]] + [""], strict=False)
+
+
+def _method_call(token: Token, following: str) -> re.Match[str] | None:
+    """Split x.isin( into its column, which is empty after a bracket or a backtick, and its method."""
+    return _METHOD.fullmatch(token.text) if token.kind == "name" and following == "(" else None
 
 
 def outermost(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
@@ -87,9 +100,9 @@ class Syntax:
             raise ValueError(f"{self.source[:40]!r}… is too long. Compute it as a column of the data.")
         python = ""
         try:
-            for token in tokens:
+            for token, following in _with_following(tokens):
                 self._starts.append(len(python))
-                python += self._translate(token) + " "
+                python += self._translate(token, following) + " "
             self.tree = ast.parse(python, mode="eval").body
         except (SyntaxError, ValueError):
             raise ValueError(
@@ -97,7 +110,10 @@ class Syntax:
                 "that has spaces or signs in backticks, as in `tumour size`."
             ) from None
 
-    def _translate(self, token: Token) -> str:
+    def _translate(self, token: Token, following: str) -> str:
+        if token.kind == "range":
+            first, last = sorted(map(int, token.text.split(":")))
+            return str(list(range(first, last + 1)))
         if token.kind == "text":
             return ascii(re.sub(r"""\\([\\"'])""", r"\1", token.text[1:-1]))
         if token.kind == "number":
@@ -109,12 +125,14 @@ class Syntax:
             return _SIGNS.get(token.text, token.text)
         if token.text in _WORDS:
             return _WORDS[token.text]
-        if token.text == ".isin":
-            return token.text
-        is_method = token.text.endswith(".isin")
+        if method := _method_call(token, following):
+            return (method[1] and self._alias(method[1])) + method[2]
+        return self._alias(token.name)
+
+    def _alias(self, name: str) -> str:
         alias = f"_{len(self._names)}"
-        self._names[alias] = token.name.removesuffix(".isin") if is_method else token.name
-        return alias + ".isin" if is_method else alias
+        self._names[alias] = name
+        return alias
 
     def name(self, alias: str | None) -> str:
         """Give the name behind an alias."""
@@ -124,7 +142,7 @@ class Syntax:
         """Name the function that a node calls, if it calls one."""
         if not (isinstance(node, ast.Call) and isinstance(node.func, ast.Name)):
             return None
-        return re.sub(r"^(np|numpy|math)\.", "", self.name(node.func.id))
+        return _PACKAGE.sub("", self.name(node.func.id))
 
     def source_of(self, node: ast.expr) -> str:
         """Give a node as the user wrote it."""

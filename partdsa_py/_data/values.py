@@ -12,6 +12,8 @@ from pandas.api.types import infer_dtype
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.messages import in_formula, listing
+from partdsa_py._data.precision import as_typed
+from partdsa_py._data.remedies import mark_as_missing, spelt
 
 Values = Any
 """A NumPy array, a Categorical or a pandas array of text: what `plain` returns."""
@@ -34,12 +36,15 @@ def plain(values: Any) -> Values:
     if isinstance(values, pd.Series | pd.Index):
         values = values.values if isinstance(values.dtype, np.dtype) else values.array
     if isinstance(values, np.ndarray):
+        if values.dtype.kind == "f":
+            return as_typed(values)
         return _from_objects(values.astype(object, copy=False)) if values.dtype.kind in "OUST" else values
     if isinstance(values, pd.Categorical):
         return values
     kind = values.dtype.kind
     if kind in "iuf":
-        return values.to_numpy(dtype=np.float64, na_value=np.nan)
+        is_single = kind == "f" and getattr(values.dtype, "itemsize", 8) < 8
+        return as_typed(values.to_numpy(dtype=np.float32 if is_single else np.float64, na_value=np.nan))
     if kind == "m":
         return pd.to_timedelta(values.astype(object)).to_numpy()
     if kind == "M":
@@ -57,7 +62,9 @@ def _from_objects(values: np.ndarray) -> np.ndarray:
         missing = pd.isna(values)
         if held == "integer" and not missing.any():
             return np.array(values.tolist())
-        return np.where(missing, np.nan, values).astype(np.float64)
+        numbers = np.where(missing, np.nan, values).astype(np.float64)
+        is_single = all(isinstance(value, np.float32) for value in values[~missing])
+        return as_typed(numbers.astype(np.float32) if is_single else numbers)
     if held in ("timedelta", "timedelta64"):
         return pd.to_timedelta(values).to_numpy()
     if held in ("datetime", "datetime64", "date"):
@@ -101,17 +108,26 @@ def as_numbers(values: Values, name: str) -> Floats:
     codes, found = distinct(values, name)
     numbers = [_as_number(value) for value in found]
     strays = [value for value, number in zip(found, numbers, strict=True) if number is None]
-    if strays and all(DATE.fullmatch(label(value)) for value in strays):
-        raise TypeError(
-            f"{name!r} holds dates as text ({listing(strays, 3)}). Convert it with pd.to_datetime, or in a "
-            "file write the year first, as in 2024-01-31, so that day and month cannot be confused."
-        )
+    if 2 * sum(bool(DATE.fullmatch(label(value))) for value in strays) > len(strays):
+        raise TypeError(_text_dates_message(name, [*map(label, found)]))
     if strays:
         raise ValueError(
             f"{name!r} must hold numbers, but it has {listing(strays)}. "
-            "Replace those values with numbers, or mark them as missing."
+            f"Replace those values with numbers, or {mark_as_missing(name, strays)}."
         )
     return np.array([*numbers, np.nan], dtype=np.float64)[codes]
+
+
+def _text_dates_message(name: str, texts: list[str]) -> str:
+    if strays := [text for text in texts if not DATE.fullmatch(text)]:
+        return (
+            f"{name!r} holds dates as text, and also {listing(strays)}. Make those whole dates, or "
+            f"{mark_as_missing(name, strays)}{spelt(python=', and then use pd.to_datetime', command='')}."
+        )
+    return f"{name!r} holds dates as text ({listing(texts, 3)}). " + spelt(
+        python="Convert it with pd.to_datetime, and give that their format.",
+        command="They do not show one order of day, month and year. Name it with --dates dmy, mdy or ymd.",
+    )
 
 
 def _as_number(value: Any) -> float | None:
@@ -139,7 +155,7 @@ def distinct(values: Values, name: str) -> tuple[Integers, list[Any]]:
     if found.dtype.kind in "mM":
         found = pd.Index(found)
     elif found.dtype == np.float32:
-        found = found.astype(str).astype(np.float64)  # 0.1, not 0.10000000149
+        found = as_typed(np.asarray(found))
     return codes, [value.item() if isinstance(value, np.generic) else value for value in found.tolist()]
 
 

@@ -89,7 +89,8 @@ def test_a_long_mixed_table_is_copied_cell_for_cell(width, with_text):
         dataset = from_formula("y ~ .", data)
     expected = data.dropna().drop(columns="y").assign(**{"site": 0} if with_text else {})
     assert dataset.columns.flags.c_contiguous
-    assert_array_equal(dataset.columns, expected.to_numpy(dtype=float).T)
+    as_printed = expected.astype({name: str for name in expected.select_dtypes("f4")})
+    assert_array_equal(dataset.columns, as_printed.to_numpy(dtype=float).T)
 
 
 @pytest.mark.parametrize(

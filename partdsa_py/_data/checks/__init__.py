@@ -1,0 +1,1 @@
+"""Checks on data that can be analysed as they stand, but probably do not mean what they seem to."""

@@ -1,0 +1,70 @@
+"""Words that mean "unknown", and words for being alive or dead, as registries and trials spell them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from partdsa_py._data.cautions import caution
+from partdsa_py._data.messages import listing
+from partdsa_py._data.remedies import mark_as_missing
+from partdsa_py._data.values import label, loosely
+
+# A code may come first, as in "9: Unknown" or "1:DECEASED".
+_CODE = r"(?:-?\d+ ?[:=,.)-]? ?)?"
+_UNKNOWN = re.compile(
+    rf"""[\W_]* (?: {_CODE.replace(" ", "[ ]")} [\[(<]?
+        (?: (?:[\w/ ]+ [ _/-])? (?:unknown | missing)
+          | (?:unknown | missing) [ ]* (?:[;,/(:-] | (?:if|whether|or|stage|grade|status)\b) .*
+          | (?:not|no)[ _-] (?: available | applicable | reported | evaluated | evaluable | known | stated | done
+                | recorded | assessed | collected | documented | provided | determined | asked | answer | data
+                | information | allowed[ ]to[ ]collect | specified ) (?:[;,/].*)?
+          | unk | unkn | ukn | n/a | n/k | n/d | nan | <na | blank(?:\(s)? | refused | declined | unavailable
+          | (?:don['’]?t|do[ ]not)[ ]know | cannot[ ]be[ ](?:assessed|determined) | discrepancy | pending
+          | undetermined | unspecified | unstaged | nask | asku | navu | unbekannt | inconnue? | desconocido
+        ) )? [\])>]?""",
+    re.VERBOSE,
+)
+_GAP = re.compile(r"'?-{2,}|\?+|\.+|_*")
+# Among the levels of a covariate these may be real: the north-east, sodium, the genotype null.
+_UNKNOWN_STATUS = frozenset({"-", "u", "uk", "na", "nd", "ne", "ni", "nk", "nr", "null"})
+_ALIVE = re.compile(rf"{_CODE}(alive|living|censored|survived|disease ?free|no event)\b.*")
+_DEAD = re.compile(rf"{_CODE}(dead|deceased|died|death|event|yes|recurred|relapsed?|progress\w+)\b.*")
+
+
+def means_unknown(value: Any) -> bool:
+    """Tell whether a value is a word for "unknown", such as "[Not Available]" or "9: Unknown"."""
+    if not isinstance(value, str):
+        return False
+    text = loosely(value)
+    # Signs alone, such as + and -, are the results of a test.
+    return bool((_UNKNOWN if any(map(str.isalpha, text)) else _GAP).fullmatch(text))
+
+
+def means_alive(value: Any) -> bool:
+    """Tell whether a status says that the event has not happened."""
+    return isinstance(value, str) and bool(_ALIVE.fullmatch(loosely(value)))
+
+
+def likely_event(statuses: Sequence[Any]) -> Any:
+    """Pick the status to show in an example of how to name the event."""
+    dead = [value for value in statuses if _DEAD.fullmatch(loosely(label(value)))]
+    others = [value for value in statuses if not (means_unknown(value) or means_alive(value))]
+    return dead[0] if dead else (others or statuses)[-1]
+
+
+def check_unmatched(name: str, unmatched: Iterable[Any], wanted: Sequence[str]) -> None:
+    """Point out values that a comparison takes for "no", though they are unknown or nearly `wanted`."""
+    alike = set(map(loosely, wanted))
+    plain = {value: loosely(label(value)) for value in unmatched}
+    unknown = [value for value, text in plain.items() if means_unknown(value) or text in _UNKNOWN_STATUS]
+    near = [value for value, text in plain.items() if text in alike]
+    if any(map(means_unknown, wanted)):
+        unknown = []  # the comparison is there to deal with them
+    remedies = ["Respell those that mean the same."] * bool(near)
+    if unknown:
+        remedies.append(f"If they are unknown, {mark_as_missing(name, unknown)}.")
+    if remedies:
+        caution(
+            f"{name!r} also has {listing(near + unknown)}, which will not count as {listing(wanted)} but as "
+            f"known to differ from it. {' '.join(remedies)}"
+        )

@@ -6,6 +6,10 @@ from typing import Any
 import numpy as np
 
 
+class UnfittableError(ValueError):
+    """These rows cannot be fitted, though the arguments are valid. A resample may meet this; a bug must not."""
+
+
 def is_whole(value: Any) -> bool:
     """Tell whether a value is an integer, and not True or False."""
     return isinstance(value, Integral) and not isinstance(value, bool)

@@ -10,22 +10,25 @@ import pandas as pd
 from partdsa_py._arrays import Integers
 from partdsa_py._checks import check_seed
 from partdsa_py._data.dataset import Dataset, from_formula
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._losses.options import CENSORED_LOSSES, TAKEN_BY, LossOptions, check_word, is_default
+from partdsa_py._losses.options import OPTIONS, LossOptions, check_word, is_given, losses_taking
 from partdsa_py._model import Model, PartDSA
+from partdsa_py._outcomes import SurvivalOutcome
 from partdsa_py._results import Results
-from partdsa_py._trees.model import BASELINES, CART
+from partdsa_py._trees.model import CART
 from partdsa_py._trust.held_out import hold_out, outer_folds
 from partdsa_py._warn import warn
 
 _Model = TypeVar("_Model", bound=Model)
+
+_EVERY_LOSS = tuple(SurvivalOutcome.losses)
+"""As the default, it stands for all the losses of the outcome at hand."""
 
 
 def compare(
     formula: str,
     data: Any,
     *,
-    losses: str | Sequence[str] = CENSORED_LOSSES,
+    losses: str | Sequence[str] = _EVERY_LOSS,
     weights: Any = None,
     censoring: str = "km",
     horizon: float | str | None = "auto",
@@ -83,10 +86,10 @@ def compare(
     ['partDSA brier', 'CART_IPCW', 'L&C_NLL']
     """
     dataset = from_formula(formula, data, weights, censoring)
-    if not isinstance(dataset.outcome, SurvivalOutcome):
+    if not dataset.outcome.tree_losses:
         raise ValueError('compare needs a censored outcome, as in "Surv(time, status) ~ .".')
     options = LossOptions(None, horizon, times, time_weights, scale, aggregate)
-    losses = _check_losses(losses, options)
+    losses = _check_losses(losses, options, dataset)
     folds = outer_folds(outer_cv, dataset, np.random.default_rng(check_seed(seed)), "outer_cv")
     shared: dict[str, Any] = {"max_groups": max_groups, "min_bucket": min_bucket, "min_split": min_split}
     shared |= {"cv": cv, "select": select, "seed": seed, "n_jobs": n_jobs, "progress": progress}
@@ -94,27 +97,28 @@ def compare(
         f"partDSA {loss}": _model(PartDSA, dataset, options, loss).fit(mpd=mpd, refine=refine, **shared)
         for loss in losses
     }
-    for loss, name in BASELINES.items():
+    for loss, name in dataset.outcome.tree_losses.items():
         fits[name] = _model(CART, dataset, options, loss).fit(cp=cp, **shared)
     rows = [_row(name, results, folds, n_jobs, progress) for name, results in fits.items()]
     return pd.DataFrame(rows, pd.Index(list(fits), name="method"))
 
 
-def _check_losses(losses: Any, options: LossOptions) -> list[str]:
+def _check_losses(losses: Any, options: LossOptions, dataset: Dataset) -> list[str]:
     """Refuse an unknown loss, and an option that no method would use."""
-    listed = losses if np.ndim(losses) == 1 else [losses]
-    checked = list(dict.fromkeys(check_word("losses", loss, CENSORED_LOSSES) for loss in listed))
-    for option, takers in TAKEN_BY.items():
-        if {*checked, *BASELINES}.isdisjoint(takers) and not is_default(options, option):
-            raise ValueError(
-                f"{option}= applies to none of these losses. Leave it out, or add {takers[0]!r}."
-            )
+    kind = type(dataset.outcome)
+    listed = kind.losses if losses is _EVERY_LOSS else losses if np.ndim(losses) == 1 else [losses]
+    checked = list(dict.fromkeys(check_word("losses", loss, tuple(kind.losses)) for loss in listed))
+    for option in OPTIONS:
+        takers = losses_taking(option, kind)
+        if {*checked, *kind.tree_losses}.isdisjoint(takers) and is_given(option, options, dataset):
+            remedy = f", or add {takers[0]!r}" if takers else ""
+            raise ValueError(f"{option}= applies to none of these losses. Leave it out{remedy}.")
     return checked
 
 
 def _model(kind: type[_Model], dataset: Dataset, options: LossOptions, loss: str) -> _Model:
     """Make a model of data that are read already, with only the options that its loss takes."""
-    unused = [option for option, takers in TAKEN_BY.items() if loss not in takers]
+    unused = [option for option in OPTIONS if option not in dataset.outcome.losses[loss].options]
     if "censoring" in unused:
         unused.remove("censoring")
         dataset = replace(dataset, censoring_design=None)

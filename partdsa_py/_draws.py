@@ -1,11 +1,8 @@
 """The random draws of resamples and shuffles, for the ensembles and the trust tools alike."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import ClassOutcome, Outcome, SurvivalOutcome
 
 
 def generator(seed: int, run: int) -> np.random.Generator:
@@ -30,12 +27,3 @@ def draw_donors(weights: Floats, rng: np.random.Generator) -> Integers:
     """Shuffle the rows, so that each lends its value as often as its case weight says."""
     marks = (rng.permutation(len(weights)) + rng.random()) / len(weights)
     return (weights.cumsum()[:-1] / weights.sum()).searchsorted(marks, side="right")
-
-
-def outcome_of(rows: Integers, outcome: Outcome) -> Outcome:
-    """Give the outcome of the rows that were drawn, in their order and with repeats."""
-    if isinstance(outcome, SurvivalOutcome):
-        return SurvivalOutcome(outcome.time[rows], outcome.event[rows])
-    if isinstance(outcome, ClassOutcome):
-        return replace(outcome, codes=outcome.codes[rows])
-    return replace(outcome, values=outcome.values[rows])

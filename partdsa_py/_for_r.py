@@ -12,24 +12,23 @@ from partdsa_py._data.dataset import Dataset, from_formula, read_formula, weight
 from partdsa_py._data.formula import Category, Term
 from partdsa_py._data.messages import count_rows, listing, name_rows, nearest
 from partdsa_py._data.outcome_coding import (
-    OutcomeCoding,
     RawOutcome,
     code_outcome,
     learn_coding,
     outcome_from_argument,
     read_weights,
 )
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
+from partdsa_py._data.outcomes import Outcome, OutcomeCoding
 from partdsa_py._data.schema import Schema, encode_variable
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import label
 from partdsa_py._data.variable import UNSEEN_LEVEL, Variable
-from partdsa_py._draws import draw_resample, outcome_of
+from partdsa_py._draws import draw_resample
 from partdsa_py._ensembles.boosting import boost
 from partdsa_py._estimates.cholesky import cholesky, solve
 from partdsa_py._estimates.cox import Likelihood
 from partdsa_py._estimates.curves import Curve
-from partdsa_py._estimates.survival import SurvivalEstimates
+from partdsa_py._estimates.risk_sets import RiskSets
 from partdsa_py._fitting.description import NAIVE_INTERVALS, data_facts, extents_of
 from partdsa_py._fitting.fit import Description, Fit, group_rows
 from partdsa_py._fitting.folds import make_folds, read_folds
@@ -39,21 +38,22 @@ from partdsa_py._limits import MAX_BRIER_TIMES, MAX_GROUPS
 from partdsa_py._losses.build import build_loss
 from partdsa_py._losses.loss import Loss
 from partdsa_py._losses.options import LossOptions, check_word
+from partdsa_py._outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
+from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
+from partdsa_py._outcomes.censored.exposure import rescaled_times
 from partdsa_py._progress import Progress
 from partdsa_py._search.partition import Box, Condition, Partition, variables_in
 from partdsa_py._search.response import Response
 from partdsa_py._search.routing import assign_groups
 from partdsa_py._search.search import Path, Problem, Rules, Settings, SortedColumns, Tree
 from partdsa_py._tasks import run_on_threads
-from partdsa_py._trees.exposure import rescaled_times
 from partdsa_py._trees.method import Pruning, PruningSequence
-from partdsa_py._trees.model import BASELINES, checked_pruning
+from partdsa_py._trees.model import checked_pruning
 from partdsa_py._warn import warn
 from partdsa_py._workers import run_on_workers
 from partdsa_py._writing import write_atomically
 
 __all__ = [
-    "BASELINES",
     "MAX_BRIER_TIMES",
     "MAX_GROUPS",
     "NAIVE_INTERVALS",
@@ -85,6 +85,7 @@ __all__ = [
     "PruningSequence",
     "RawOutcome",
     "Response",
+    "RiskSets",
     "Rules",
     "Schema",
     "Settings",
@@ -126,7 +127,6 @@ __all__ = [
     "name_rows",
     "nearest",
     "outcome_from_argument",
-    "outcome_of",
     "read_folds",
     "read_formula",
     "read_weights",

@@ -209,7 +209,5 @@ class PartDSA(Model):
         Results
             The groups of the chosen size.
         """
-        method = DSA.checked(
-            checked_settings(max_groups, min_bucket, min_split), mpd, refine, self._dataset, self._loss.name
-        )
+        method = DSA.checked(checked_settings(max_groups, min_bucket, min_split), mpd, refine, self._loss)
         return self._fit(method, honest, cv, select, seed, n_jobs, progress)

@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats
-from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._data.surv import Surv, from_structured
-from partdsa_py._estimates.scores import concordance
 from partdsa_py._model import PartDSA
 from partdsa_py._results import Results
 
@@ -263,8 +261,7 @@ class PartDSASurvival(_Estimator):
         outcome, weights, kept = self.results_._fit.schema.read_outcome(
             pd.DataFrame(index=range(len(risk))), records, _case_weights(sample_weight)
         )
-        assert isinstance(outcome, SurvivalOutcome)
-        return concordance(outcome, weights, risk[kept])
+        return outcome.scorer(weights).rank_scores(weights, risk[kept])["concordance"]
 
     def _outcome(self, y: Any) -> Surv:
         if not _is_censored(y):

@@ -12,10 +12,8 @@ import pandas as pd
 
 from partdsa_py import PartDSA, Surv
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._estimates.curves import group_curves
-from partdsa_py._estimates.scores import group_scores
-from partdsa_py._estimates.survival import SurvivalEstimates
+from partdsa_py._outcomes import SurvivalOutcome
+from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
 from partdsa_py._workers import run_on_workers
 from validation.cohort_data import COHORTS, as_plain_numbers, load_cohort
 from validation.reporting import RESULTS, machine, markdown_table, publish
@@ -81,10 +79,10 @@ def score_fold(grouper: Grouper, cohort: pd.DataFrame, held_out: np.ndarray, pla
     X = as_plain_numbers(cohort, cohort[~held_out]) if plain else cohort.drop(columns=outcome.columns)
     labels, groups = np.unique(grouper(pd.concat([outcome, X], axis=1)[~held_out], X), return_inverse=True)
     survival = SurvivalOutcome(cohort["time"].to_numpy(dtype=float), cohort["event"].to_numpy() == 1)
-    curves = group_curves(survival, 1.0 * ~held_out, groups, len(labels))
+    curves = survival.group_curves(1.0 * ~held_out, groups, len(labels))
     estimates = SurvivalEstimates(curves, float(np.quantile(survival.time[~held_out], 0.9)))
     order = estimates.risk_order()
-    scores = group_scores(estimates.reordered(order), survival, 1.0 * held_out, order.argsort()[groups])
+    scores = survival.scorer(1.0 * held_out).group_scores(estimates.reordered(order), order.argsort()[groups])
     return [len(labels), scores["concordance"], scores["brier_skill"]]
 
 

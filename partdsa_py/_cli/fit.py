@@ -14,7 +14,7 @@ from partdsa_py._cli.arguments import DATA_HELP, add_reading_flags, numbers, ope
 from partdsa_py._cli.outputs import check_outputs, write_output
 from partdsa_py._data.table import Table
 from partdsa_py._data.tokens import names_in
-from partdsa_py._losses.options import LOSSES
+from partdsa_py._losses.options import all_losses
 from partdsa_py._rules import rule_texts
 from partdsa_py._warn import warn
 
@@ -56,9 +56,9 @@ def add_to(commands: Any) -> None:
 def _add_loss_flags(add: Any) -> None:
     add(
         "--loss",
-        choices=LOSSES,
+        choices=all_losses(),
         metavar="NAME",
-        help=f"{', '.join(LOSSES)} (default: brier for Surv, l2 for numbers, entropy for classes)",
+        help=f"{', '.join(all_losses())} (default: brier for Surv, l2 for numbers, entropy for classes)",
     )
     add("--weights", metavar="COLUMN", help="case weights")
     add("--censoring", metavar="MODEL", help='km (default), or a Cox model such as "~ age + site"')

@@ -91,20 +91,28 @@ def _warn_of_far_values(results: Results, data: pd.DataFrame) -> None:
 
 
 def _predictions(results: Any, schema: Schema, data: pd.DataFrame, times: list[float] | None) -> pd.DataFrame:
-    has_groups, kind = isinstance(results, Results), schema.coding.kind
-    parts = [results.predict_group(data)] if has_groups else []
-    if has_groups and kind == "survival":
-        parts += [parts[0].map(results.groups["label"]).rename("label"), results.predict_median(data)]
-    else:
-        parts.append(results.predict(data))
-    if kind == "class":
-        parts.append(results.predict_proba(data).rename(columns=lambda name: f"probability_{label(name)}"))
+    kind, parts = schema.kind, []
+    if isinstance(results, Results):
+        parts.append(results.predict_group(data))
+    # An ensemble has no groups to label, and gives its prediction instead.
+    for member in kind.printed if parts or "label" not in kind.printed else ("predict",):
+        if member == "label":
+            parts.append(parts[0].map(results.groups["label"]).rename("label"))
+        else:
+            parts.append(_prefixed(getattr(results, member)(data), "probability"))
     if times is not None:
-        if kind != "survival" or not hasattr(results, "predict_survival"):
+        member = f"predict_{kind.printed_at_times}"
+        if not hasattr(results, member):
             raise ValueError("--times needs survival curves, and this model has none.")
-        curves = results.predict_survival(data, times)
-        parts.append(curves.rename(columns=lambda time: f"survival_{label(time)}"))
+        parts.append(_prefixed(getattr(results, member)(data, times), str(kind.printed_at_times)))
     return pd.concat(parts, axis=1)
+
+
+def _prefixed(predicted: pd.Series | pd.DataFrame, prefix: str) -> pd.Series | pd.DataFrame:
+    """Name a table's columns, which are classes or times."""
+    if isinstance(predicted, pd.Series):
+        return predicted
+    return predicted.rename(columns=lambda name: f"{prefix}_{label(name)}")
 
 
 def _as_csv(opened: TableFile, predictions: pd.DataFrame, suffix: str) -> str:

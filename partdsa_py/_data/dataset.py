@@ -12,7 +12,6 @@ from partdsa_py._data.censoring_design import CensoringDesign, censoring_design
 from partdsa_py._data.covariates import code_covariates
 from partdsa_py._data.formula import Term, covariate_terms, outcome_terms, split_formula
 from partdsa_py._data.outcome_coding import (
-    OutcomeCoding,
     RawOutcome,
     Uncensored,
     code_outcome,
@@ -22,7 +21,7 @@ from partdsa_py._data.outcome_coding import (
     outcome_from_terms,
     read_weights,
 )
-from partdsa_py._data.outcomes import Outcome, SurvivalOutcome
+from partdsa_py._data.outcomes import Outcome
 from partdsa_py._data.schema import Schema
 from partdsa_py._data.surv import Surv
 from partdsa_py._data.table import Table
@@ -45,6 +44,8 @@ class Dataset:
     """Which of the input's rows these are; None if they are all of them."""
     censoring_design: CensoringDesign | None
     schema: Schema
+    cautions: tuple[str, ...] = ()
+    """Warnings about these data that change how a result should be read. The summary and report repeat them."""
 
 
 def from_arrays(y: Any, X: Any, weights: Any = None, censoring: str = "km") -> Dataset:
@@ -151,27 +152,17 @@ def _build(
     outcome, kept = code_outcome(raw, coding, table.index)
     case_weights = kept_weights(case_weights, kept)
     index = table.index if kept is None else table.index[kept]
-    if isinstance(outcome, SurvivalOutcome):
-        _require_events(outcome, case_weights, coding)
+    outcome.check_trainable(case_weights, coding)
     design = None
     if not (isinstance(censoring, str) and censoring == "km"):
-        if coding.kind != "survival":
+        if not isinstance(raw, Surv):
             raise ValueError(
                 "A censoring model needs a censored outcome. Use Surv(time, status), or drop it."
             )
         design = censoring_design(censoring, table, left_out, kept, index)
     columns, variables = code_covariates(terms, table, kept, index)
-    if coding.kind != "class":
+    if outcome.weights_count_rows:
         _warn_of_small_weights(case_weights)
     name = raw._time_name if isinstance(raw, Surv) else raw.term.name
     schema = Schema(variables, formula, f"{name} (days)" if coding.in_days else name, coding, weights_column)
     return Dataset(outcome, columns, case_weights, index, kept, design, schema)
-
-
-def _require_events(outcome: SurvivalOutcome, case_weights: Floats, coding: OutcomeCoding) -> None:
-    if not case_weights[outcome.event].any():
-        among = " among the rows with a positive weight" if outcome.event.any() else ""
-        raise ValueError(
-            f"There are no events{among}. A row counts as an event where {coding.event_text}: the status "
-            "must be 0/1, 1/2 or False/True, with the second value for the event."
-        )

@@ -1,20 +1,19 @@
 """From the outcome as given to a checked one, in a coding that new data can be read in too."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
-from partdsa_py._data.covariates import code_levels, is_numeric, refuse_infinite
 from partdsa_py._data.formula import Term
 from partdsa_py._data.messages import listing, name_rows
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
+from partdsa_py._data.outcomes import KINDS, Outcome, OutcomeCoding
 from partdsa_py._data.surv import Surv, from_structured
 from partdsa_py._data.table import Table, check_same_index
-from partdsa_py._data.values import Values, as_numbers, distinct, label, match_levels, read_vector, recode
-from partdsa_py._limits import MAX_CLASSES, MAX_MAGNITUDE
+from partdsa_py._data.values import Values, as_numbers, read_vector
+from partdsa_py._limits import MAX_MAGNITUDE
 from partdsa_py._warn import warn
 
 
@@ -26,17 +25,6 @@ class Uncensored(NamedTuple):
 
 
 RawOutcome = Surv | Uncensored
-
-
-class OutcomeCoding(NamedTuple):
-    """How training read the outcome."""
-
-    kind: Literal["survival", "numeric", "class"]
-    event_value: int = 1
-    event_text: str = ""
-    """Which rows count as events, in words such as "status = 2"."""
-    in_days: bool = False
-    classes: tuple[Any, ...] = ()
 
 
 def outcome_from_terms(terms: Sequence[Term], table: Table, *, training: bool = True) -> RawOutcome:
@@ -81,11 +69,11 @@ def read_weights(weights: Any, table: Table, outcome_index: pd.Index | None = No
             f"Case weights must not be negative, missing or infinite, but are {listing(numbers[wrong])} in "
             f"{name_rows(table.index[wrong])}. Mend them, or give those rows the weight 0."
         )
-    _refuse_extreme(numbers, "The case weights")
+    refuse_extreme(numbers, "The case weights")
     return numbers.copy()
 
 
-def _refuse_extreme(numbers: Floats, what: str) -> None:
+def refuse_extreme(numbers: Floats, what: str) -> None:
     """Refuse a scale on which sums of squares would overflow, or vanish."""
     largest = np.fmax.reduce(np.abs(numbers), initial=0.0)
     if largest > MAX_MAGNITUDE or 0 < largest < 1 / MAX_MAGNITUDE:
@@ -97,78 +85,21 @@ def _refuse_extreme(numbers: Floats, what: str) -> None:
 
 def learn_coding(raw: RawOutcome) -> OutcomeCoding:
     """Decide from the training data what kind of outcome this is, and how it is coded."""
-    if isinstance(raw, Surv):
-        value = "is true" if raw._is_boolean else f"= {raw._event_value}"
-        return OutcomeCoding("survival", raw._event_value, f"{raw._status_name} {value}", raw._in_days)
-    if is_numeric(raw.values, raw.term):
-        return OutcomeCoding("numeric", in_days=raw.values.dtype.kind == "m")
-    coded, levels, _ = code_levels(raw.values, raw.term)
-    classes = tuple(levels[int(code)] for code in np.unique(coded[~np.isnan(coded)]))
-    if len(classes) > MAX_CLASSES:
-        raise ValueError(
-            f"The outcome {raw.term.name!r} has {len(classes):,} classes, and the limit is {MAX_CLASSES}. "
-            "Merge the rare ones."
-        )
-    return OutcomeCoding("class", classes=classes)
+    return next(kind for kind in KINDS.values() if kind.reads(raw)).learn_coding(raw)
 
 
 def code_outcome(raw: RawOutcome, coding: OutcomeCoding, index: pd.Index) -> tuple[Outcome, Flags | None]:
     """Check and code the rows that have an outcome, and say which they are (None for all)."""
-    if isinstance(raw, Surv) != (coding.kind == "survival"):
-        wanted = "Surv(time, status)" if coding.kind == "survival" else "uncensored"
-        raise TypeError(f"The outcome must be {wanted}, as it was when the model was fitted.")
-    if isinstance(raw, Surv):
-        return _code_survival(raw, coding, index)
-    name = raw.term.name
-    if coding.kind == "numeric":
-        numbers = as_numbers(raw.values, name)
-        refuse_infinite(numbers, name, index)
-        _refuse_extreme(numbers, f"The values of {name!r}")
-    else:
-        numbers = _code_classes(raw, coding.classes)
-    kept = _rows_kept(np.isnan(numbers), f"a missing {name!r}", index)
-    numbers = numbers.copy() if kept is None else numbers[kept]
-    if coding.kind == "numeric":
-        return NumericOutcome(numbers), kept
-    return ClassOutcome(numbers.astype(np.intp), coding.classes), kept
+    return KINDS[coding.kind].coded(raw, coding, index)
 
 
-def _code_classes(raw: Uncensored, classes: Sequence[Any]) -> Floats:
-    codes, found = distinct(raw.values, raw.term.name)
-    positions = match_levels(found, [label(value) for value in classes])
-    if -1 in positions:
-        unseen = [value for value, position in zip(found, positions, strict=True) if position < 0]
-        raise ValueError(
-            f"The outcome {raw.term.name!r} has {listing(unseen)}, but the model knows only the classes "
-            f"{listing(classes, 12)}. Recode those rows or leave them out."
-        )
-    return recode(codes, positions)
+def not_as_fitted(wanted: str) -> TypeError:
+    """Refuse new data whose outcome is of another kind."""
+    return TypeError(f"The outcome must be {wanted}, as it was when the model was fitted.")
 
 
-def _code_survival(surv: Surv, coding: OutcomeCoding, index: pd.Index) -> tuple[Outcome, Flags | None]:
-    time, status = surv.time, surv.status
-    wrong = (time < 0) | (time == np.inf)
-    if wrong.any():
-        raise ValueError(
-            f"Times must not be negative or infinite, but {surv._time_name!r} is {listing(time[wrong], 3)} "
-            f"in {name_rows(index[wrong])}. Pass the times themselves rather than their logs."
-        )
-    _refuse_extreme(time, f"The times in {surv._time_name!r}")
-    event_value = 1 if surv._is_boolean else coding.event_value
-    foreign = 2 if event_value == 1 else 0
-    if surv._event_value > event_value or (foreign == 0 and (status == 0).any()):
-        raise ValueError(
-            f"The status {surv._status_name!r} has the value {foreign}, but the model was fitted with "
-            f"{event_value - 1} for censored and {event_value} for the event. Code it in the same way."
-        )
-    kept = _rows_kept(np.isnan(time + status), "a missing time or status", index)
-    event = status == event_value
-    return (
-        SurvivalOutcome(time.copy(), event) if kept is None else SurvivalOutcome(time[kept], event[kept])
-    ), kept
-
-
-def _rows_kept(missing: Flags, reason: str, index: pd.Index) -> Flags | None:
+def rows_kept(missing: Flags, reason: str, index: pd.Index) -> Flags | None:
+    """Flag the rows that are not `missing`, or give None if none is. Leaving rows out gets a warning."""
     n_missing = np.count_nonzero(missing)
     if n_missing == len(missing):
         raise ValueError(f"Every row has {reason}." if n_missing else "The data have no rows.")

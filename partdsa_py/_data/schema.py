@@ -13,7 +13,6 @@ from partdsa_py._data.expressions import parse_expression
 from partdsa_py._data.formula import Term, outcome_terms, split_formula
 from partdsa_py._data.messages import count_rows, listing
 from partdsa_py._data.outcome_coding import (
-    OutcomeCoding,
     RawOutcome,
     code_outcome,
     kept_weights,
@@ -21,7 +20,7 @@ from partdsa_py._data.outcome_coding import (
     outcome_from_terms,
     read_weights,
 )
-from partdsa_py._data.outcomes import Outcome
+from partdsa_py._data.outcomes import KINDS, Outcome, OutcomeCoding
 from partdsa_py._data.table import Table, made_contiguous
 from partdsa_py._data.values import Values, as_numbers, distinct, is_json_label, label, match_levels, recode
 from partdsa_py._data.variable import UNSEEN_LEVEL, Kind, Variable
@@ -39,10 +38,15 @@ class Schema:
     coding: OutcomeCoding
     weights_column: str | None = None
 
+    @property
+    def kind(self) -> type[Outcome]:
+        """The kind of outcome."""
+        return KINDS[self.coding.kind]
+
     def facts(self) -> list[tuple[str, str]]:
         """Say how the data were read, for the summary."""
         facts = [("Outcome", self.outcome_name) if self.formula is None else ("Formula", self.formula)]
-        if self.coding.kind == "survival":
+        if self.coding.event_text:
             facts.append(("Event", self.coding.event_text))
         if self.coding.in_days:
             facts.append(("Time unit", "a timedelta, read as days"))
@@ -192,11 +196,6 @@ def _coding_from_dict(saved: dict[str, Any]) -> OutcomeCoding:
         _field(saved, "in_days", bool),
         tuple(_field(saved, "classes", list, str | int | float)),
     )
-    classes_fit = bool(coding.classes) == (coding.kind == "class")
-    if (
-        coding.kind not in ("survival", "numeric", "class")
-        or coding.event_value not in (1, 2)
-        or not classes_fit
-    ):
+    if coding.kind not in KINDS or not KINDS[coding.kind].is_coding(coding):
         raise ValueError("The outcome's coding is not valid.")
     return coding

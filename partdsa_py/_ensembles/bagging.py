@@ -4,13 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._arrays import Flags, Integers
 from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
 from partdsa_py._draws import draw_resample, generator
 from partdsa_py._ensembles.members import Member
-from partdsa_py._ensembles.time_grid import GroupCurves, TimeGrid
-from partdsa_py._estimates.uncensored import ClassEstimates, NumericEstimates
 from partdsa_py._fitting.methods import limits_in_words
 from partdsa_py._losses.loss import Loss
 from partdsa_py._search.routing import assign_groups
@@ -31,13 +28,10 @@ class Bagging:
         self.dataset = dataset
         self.loss = loss
         self.settings = settings
-        self.grid: TimeGrid | None = None
         self._sorted_columns = sorted_columns
         self._subsample = subsample
         self._response = loss.response(None)
-        if isinstance(dataset.outcome, SurvivalOutcome):
-            self.grid = TimeGrid.fit(dataset.outcome, dataset.case_weights, loss.horizon)
-            self._curves = GroupCurves(dataset.outcome, self.grid)
+        self.averaging, self._group_values = dataset.outcome.averaged(dataset.case_weights, loss)
 
     def grow(self, number: int) -> Member:
         """Grow one member. It depends on the seed and its number alone, and not on who grows it."""
@@ -47,7 +41,7 @@ class Bagging:
         settings = self.settings._replace(seed=int(rng.integers(2**63)))
         partition = Problem(self._sorted_columns, response, weights).search(settings).partitions[-1]
         group_of_row = assign_groups(partition, dataset.schema.variables, dataset.columns, len(draws))
-        return Member(partition, self._estimate(weights, group_of_row, len(partition)))
+        return Member(partition, self._group_values(weights, group_of_row, len(partition)))
 
     def out_of_bag(self, number: int) -> Flags:
         """Flag the rows that a member did not draw."""
@@ -63,15 +57,3 @@ class Bagging:
     def _draw(self, number: int) -> tuple[Integers, np.random.Generator]:
         rng = generator(self.settings.seed, number)
         return draw_resample(self.dataset.case_weights, self._subsample, rng), rng
-
-    def _estimate(self, weights: Floats, group_of_row: Integers, n_groups: int) -> Floats:
-        outcome = self.dataset.outcome
-        if isinstance(outcome, SurvivalOutcome):
-            return self._curves(weights, group_of_row, n_groups)
-        if isinstance(outcome, ClassOutcome):
-            return ClassEstimates.fit(outcome, weights, group_of_row, n_groups).shares
-        if self.loss.name == "l1":
-            values = NumericEstimates.fit(outcome, weights, group_of_row, n_groups, "median").values.copy()
-        else:
-            values = np.bincount(group_of_row, weights * outcome.values) / np.bincount(group_of_row, weights)
-        return values[:, None]

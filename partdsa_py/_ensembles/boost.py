@@ -8,8 +8,7 @@ import numpy as np
 
 from partdsa_py._checks import check_seed, check_share, check_whole
 from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
-from partdsa_py._ensembles.boost_results import BoostResults
+from partdsa_py._ensembles.boost_results import BoostResults, takes_scale
 from partdsa_py._ensembles.boosting import Boosting
 from partdsa_py._fitting.description import data_facts
 from partdsa_py._fitting.fit import Description
@@ -46,12 +45,12 @@ class PartDSABoost(Model):
     """
 
     def _set_up(self, dataset: Dataset, options: LossOptions) -> None:
-        if isinstance(dataset.outcome, ClassOutcome):
+        if not dataset.outcome.boosting_losses:
             raise ValueError(
                 f"Boosting needs numbers or censored times, but the outcome {dataset.schema.outcome_name!r} "
-                "has classes. Use PartDSAForest, or code two classes as 0 and 1."
+                f"{dataset.outcome.not_boosted}."
             )
-        loss = "ipcw" if isinstance(dataset.outcome, SurvivalOutcome) else "l2"
+        (loss,) = dataset.outcome.boosting_losses
         if options.loss not in (None, loss):
             raise ValueError(
                 f"Boosting fits squared error, which for this outcome is loss={loss!r}, not "
@@ -127,7 +126,7 @@ class PartDSABoost(Model):
         return BoostResults(
             full.members[: n_rounds + 1],
             np.column_stack((train_risk, cv_risk, cv_se)),
-            Description(tuple(facts), (), {}),
-            self._loss_options.scale if isinstance(dataset.outcome, SurvivalOutcome) else None,
+            Description(tuple(facts), dataset.cautions, {}),
+            self._loss_options.scale if takes_scale(dataset.schema) else None,
             boosting,
         )

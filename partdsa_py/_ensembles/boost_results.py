@@ -9,12 +9,13 @@ import pandas as pd
 from partdsa_py._arrays import Floats
 from partdsa_py._checks import check_seed
 from partdsa_py._data.schema import Schema
+from partdsa_py._display.text import Table, common_style, in_style
 from partdsa_py._ensembles.boosting import Boosting, HeldOutRuns
 from partdsa_py._ensembles.members import Member, members_from_list, members_to_list
 from partdsa_py._ensembles.results import EnsembleResults, require_rows
 from partdsa_py._estimates.saved import read_amounts, read_numbers, require, to_json
 from partdsa_py._fitting.fit import Description
-from partdsa_py._report.tables import RISK_TITLES, Table, common_style, in_style
+from partdsa_py._report.tables import RISK_TITLES
 from partdsa_py._saving.envelope import sealed, unsealed
 from partdsa_py._saving.fits import description_from_dict, description_to_dict
 from partdsa_py._trust.held_out import outer_folds
@@ -28,6 +29,11 @@ _SCALE_NOTES = {
     "log": "Predictions are geometric means of the survival time up to the horizon, in the outcome's unit.",
     "time": "Predictions are means of the survival time up to the horizon.",
 }
+
+
+def takes_scale(schema: Schema) -> bool:
+    """Tell whether what is boosted is a time, or its log."""
+    return any("scale" in schema.kind.losses[loss].options for loss in schema.kind.boosting_losses)
 
 
 class BoostResults(EnsembleResults):
@@ -88,7 +94,10 @@ class BoostResults(EnsembleResults):
             notes.append("The last round was the best, so more may be better. Raise max_rounds or shrinkage.")
         risks = Table(title, header, rows, "r" * (len(header) - 1) + "l")
         return self._summarise(
-            "partDSA boosting", self._description._replace(notes=(*notes,)), risks, "Rounds"
+            "partDSA boosting",
+            self._description._replace(notes=(*self._description.notes, *notes)),
+            risks,
+            "Rounds",
         )
 
     def importance(
@@ -173,6 +182,6 @@ class BoostResults(EnsembleResults):
         self._risks = read_numbers(saved, "risks", (None, len(RISK_TITLES)), gaps=True)
         require(len(self._risks) >= len(self._members), "risks", "given for every round")
         self._scale = saved["scale"]
-        scales = [*_SCALE_NOTES] if self._schema.coding.kind == "survival" else [None]
+        scales = [*_SCALE_NOTES] if takes_scale(self._schema) else [None]
         require(self._scale in scales, "scale", "'log' or 'time', for a censored outcome only")
         self._horizon = None if saved["horizon"] is None else float(read_amounts(saved, "horizon", ()))

@@ -9,10 +9,9 @@ import numpy as np
 
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import NumericOutcome
 from partdsa_py._ensembles.members import Member
 from partdsa_py._ensembles.unseen import Unseen
-from partdsa_py._estimates.scores import numeric_scores
+from partdsa_py._estimates.scores import r_squared
 from partdsa_py._fitting.methods import limits_in_words
 from partdsa_py._losses.loss import Loss
 from partdsa_py._search.partition import Partition
@@ -119,10 +118,10 @@ class HeldOutRuns(Unseen):
     def __init__(self, boosting: Boosting, runs: Sequence[Run], held_out: Sequence[Flags]) -> None:
         unseen = [rows for run, rows in zip(runs, held_out, strict=True) for _ in run.members]
         super().__init__(boosting.dataset, [member for run in runs for member in run.members], unseen)
-        self._outcome, self._weights = NumericOutcome(boosting.values), boosting.weights
+        self._values, self._weights = boosting.values, boosting.weights
         self._means = sum(
             run.members[0].values[0, 0] * rows for run, rows in zip(runs, held_out, strict=True)
         )
 
     def _skill(self, total: Floats) -> float:
-        return numeric_scores(self._outcome, self._weights, total[:, 0], self._means)["r_squared"]
+        return r_squared(self._values, self._weights, total[:, 0], self._means)

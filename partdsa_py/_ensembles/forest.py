@@ -1,12 +1,11 @@
 """The forest: partitions of many resamples, averaged."""
 
 from dataclasses import replace
-from math import ceil, sqrt
+from math import ceil
 from typing import Any
 
 from partdsa_py._checks import check_seed, check_share, check_whole
 from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import NumericOutcome, SurvivalOutcome
 from partdsa_py._ensembles.bagging import Bagging
 from partdsa_py._ensembles.forest_results import ForestResults
 from partdsa_py._fitting.methods import checked_settings
@@ -36,8 +35,8 @@ class PartDSAForest(Model):
     """
 
     def _set_up(self, dataset: Dataset, options: LossOptions) -> None:
-        if options.loss is None and isinstance(dataset.outcome, SurvivalOutcome):
-            options = replace(options, loss="deviance")
+        if options.loss is None:
+            options = replace(options, loss=dataset.outcome.forest_loss)
         super()._set_up(dataset, options)
 
     def fit(
@@ -99,5 +98,4 @@ class PartDSAForest(Model):
         n_variables = len(self._dataset.columns)
         if n_candidates is not None:
             return check_whole("n_candidates", n_candidates, 1, n_variables)
-        is_numeric = isinstance(self._dataset.outcome, NumericOutcome)
-        return ceil(n_variables / 3 if is_numeric else sqrt(n_variables))
+        return ceil(self._dataset.outcome.count_candidates(n_variables))

@@ -12,27 +12,18 @@ from partdsa_py._ensembles.bagging import Bagging
 from partdsa_py._ensembles.members import Member, members_from_list, members_to_list
 from partdsa_py._ensembles.out_of_bag import OutOfBag
 from partdsa_py._ensembles.results import EnsembleResults, require_rows
-from partdsa_py._ensembles.time_grid import TimeGrid
 from partdsa_py._estimates.prediction import read_times
-from partdsa_py._estimates.saved import read_numbers, require, to_json
-from partdsa_py._estimates.uncensored import ClassEstimates
+from partdsa_py._estimates.saved import read_numbers, to_json
 from partdsa_py._fitting.description import data_facts
 from partdsa_py._fitting.fit import Description
 from partdsa_py._report.tables import SCORE_TITLES, scores_table
 from partdsa_py._saving.envelope import sealed, unsealed
 from partdsa_py._saving.fits import description_from_dict, description_to_dict
-from partdsa_py._trust.scoring import skill_name
 from partdsa_py._warn import warn
 
 if TYPE_CHECKING:
     from partdsa_py._report.summary import Summary
     from partdsa_py._trust.importance import Importance
-
-_SCORES = {
-    "survival": ("concordance", "brier_skill"),
-    "numeric": ("r_squared", "rmse", "mae"),
-    "class": ("accuracy", "brier_skill"),
-}
 
 
 class ForestResults(EnsembleResults):
@@ -44,7 +35,7 @@ class ForestResults(EnsembleResults):
     def __init__(self, members: list[Member], bagging: Bagging) -> None:
         self._schema = bagging.dataset.schema
         self._members = members
-        self._grid = bagging.grid
+        self._averaging = bagging.averaging
         self._bagging: Bagging | None = bagging
 
     def __repr__(self) -> str:
@@ -67,10 +58,7 @@ class ForestResults(EnsembleResults):
     @property
     def oob_error(self) -> float:
         """The out-of-bag error: 1 − concordance, the mean squared error, or the share of wrong classes."""
-        scores = self._scores
-        if "rmse" in scores:
-            return scores["rmse"] ** 2
-        return 1 - scores["concordance" if "concordance" in scores else "accuracy"]
+        return self._averaging.error(self._scores)
 
     def summary(self) -> "Summary":
         """Summarise the data, the settings, the out-of-bag scores and the variables in use.
@@ -104,7 +92,7 @@ class ForestResults(EnsembleResults):
         """
         if not self._out_of_bag.weights.any():
             raise ValueError("importance needs rows out of bag, but every member drew all. Lower subsample.")
-        score = SCORE_TITLES[skill_name(self._out_of_bag.outcome)]
+        score = SCORE_TITLES[self._schema.kind.skill]
         text = f"The out-of-bag {score} that is lost when a covariate is shuffled."
         return self._out_of_bag.importance(
             f"Out-of-bag {score} lost by shuffling", text, n_repeats, seed, n_jobs, progress
@@ -124,10 +112,8 @@ class ForestResults(EnsembleResults):
             For a censored outcome, the mean survival time restricted to the horizon. For numbers, the
             average of the groups' means, or of their medians under "l1". For classes, the likeliest label.
         """
-        coding = self._schema.coding
         values, index = self._average(data, self._condensed)
-        predicted = ClassEstimates(coding.classes, values).predictions() if coding.classes else values[:, 0]
-        return pd.Series(predicted, index, name="prediction")
+        return pd.Series(self._averaging.predictions(values), index, name="prediction")
 
     def predict_survival(self, data: Any, times: Any) -> pd.DataFrame:
         """Read each row's chance of survival from the average of its groups' curves.
@@ -145,7 +131,7 @@ class ForestResults(EnsembleResults):
             Rows × times. A group's curve is carried flat past its own last follow-up. Past the last
             follow-up of all, the result is NaN, with a warning, unless the curve is 0.
         """
-        grid = self._grid_for("predict_survival")
+        grid = self._averaging.survival_grid("predict_survival")
         at = read_times(times, self._schema.coding.in_days)
         curves, index = self._average(data)
         survival = grid.survival_at(curves, at)
@@ -168,7 +154,7 @@ class ForestResults(EnsembleResults):
         pandas.Series
             ``inf`` where the curve stays above one half.
         """
-        grid = self._grid_for("predict_median")
+        grid = self._averaging.survival_grid("predict_median")
         curves, index = self._average(data)
         return pd.Series(grid.medians(curves), index, name="median")
 
@@ -185,15 +171,9 @@ class ForestResults(EnsembleResults):
         pandas.DataFrame
             Rows × classes.
         """
-        if self._schema.coding.kind != "class":
-            raise TypeError("predict_proba needs a class outcome, and this model has another kind.")
+        classes = self._averaging.class_labels("predict_proba")
         shares, index = self._average(data)
-        return pd.DataFrame(shares, index, list(self._schema.coding.classes))
-
-    def _grid_for(self, member: str) -> TimeGrid:
-        if self._grid is None:
-            raise TypeError(f"{member} needs a censored outcome, and this model has another kind.")
-        return self._grid
+        return pd.DataFrame(shares, index, classes)
 
     def _average(self, data: Any, members: list[Member] | None = None) -> tuple[Floats, pd.Index]:
         total, index = self._add_up(members or self._members, data)
@@ -201,11 +181,7 @@ class ForestResults(EnsembleResults):
 
     @cached_property
     def _condensed(self) -> list[Member]:
-        """The members with each curve as its restricted mean, which averages alike and far faster."""
-        if self._grid is None:
-            return self._members
-        means = self._grid.restricted_means
-        return [Member(partition, means(curves)[:, None]) for partition, curves in self._members]
+        return [Member(partition, self._averaging.condensed(values)) for partition, values in self._members]
 
     @cached_property
     def _out_of_bag(self) -> OutOfBag:
@@ -227,7 +203,7 @@ class ForestResults(EnsembleResults):
             ("Members", members),
             *self._bagging.facts(),
         )
-        notes = []
+        notes = [*dataset.cautions]
         n_rows, n_scored = np.count_nonzero(dataset.case_weights), np.count_nonzero(self._out_of_bag.weights)
         if n_scored < n_rows:
             notes.append(
@@ -243,7 +219,7 @@ class ForestResults(EnsembleResults):
             "schema": self._schema.to_dict(),
             "description": description_to_dict(self._description),
             "oob_scores": dict(zip(self._scores, to_json(np.array([*self._scores.values()])), strict=True)),
-            "grid": None if self._grid is None else self._grid.to_dict(),
+            "grid": self._averaging.to_dict(),
             "members": members_to_list(self._members),
         }
         return sealed("forest", model)
@@ -255,18 +231,8 @@ class ForestResults(EnsembleResults):
         self._bagging = None
         self._schema = Schema.from_dict(saved["schema"])
         self._description = description_from_dict(saved["description"])
-        kind, classes = self._schema.coding.kind, self._schema.coding.classes
-        self._scores = {
-            name: float(read_numbers(saved["oob_scores"], name, (), gaps=True)) for name in _SCORES[kind]
-        }
-        self._grid = TimeGrid.from_dict(saved["grid"]) if kind == "survival" else None
-        require(bool(classes) == (kind == "class"), "classes", "given for a class outcome")
-        n_values = len(classes) or 1 if self._grid is None else len(self._grid.times)
-        self._members = members_from_list(saved["members"], self._schema.variables, n_values)
-        values = np.concatenate([member.values for member in self._members])
-        if kind == "survival":
-            require((np.diff(values, prepend=1, append=0) <= 0).all(), "values", "curves that fall from 1")
-        elif kind == "class":
-            require(
-                (values >= 0).all() and np.allclose(values.sum(axis=1), 1), "values", "shares of the classes"
-            )
+        self._averaging = self._schema.kind.averaging.from_dict(saved["grid"], self._schema.coding)
+        names = self._averaging.score_names
+        self._scores = {name: float(read_numbers(saved["oob_scores"], name, (), gaps=True)) for name in names}
+        self._members = members_from_list(saved["members"], self._schema.variables, self._averaging.n_values)
+        self._averaging.check_saved(np.concatenate([member.values for member in self._members]))

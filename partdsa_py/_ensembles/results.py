@@ -9,9 +9,9 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.schema import Schema
+from partdsa_py._display.text import Table
 from partdsa_py._ensembles.members import Member, add_up, variables_used
 from partdsa_py._fitting.fit import Description
-from partdsa_py._report.tables import Table
 from partdsa_py._saving.envelope import write_envelope
 
 if TYPE_CHECKING:

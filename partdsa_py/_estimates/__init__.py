@@ -1,1 +1,1 @@
-"""What each group predicts, with its uncertainty, and scores on new data."""
+"""Statistics that several kinds of outcome share, and what each kind must estimate and score."""

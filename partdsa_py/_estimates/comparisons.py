@@ -1,25 +1,23 @@
-"""Hazard ratios and the log-rank test, from the groups' life tables alone."""
-
-from collections.abc import Sequence
+"""Hazard ratios and the log-rank test, from the cells of the groups' life tables alone."""
 
 import numpy as np
 
-from partdsa_py._arrays import Flags, Floats
+from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._estimates.cox import fit_cox
-from partdsa_py._estimates.curves import Z_95, Curve, as_rows
-from partdsa_py._estimates.sums import weighted_products
+from partdsa_py._estimates.curves import Z_95, Cells
+from partdsa_py._estimates.sums import sum_by, weighted_products
 
 
-def hazard_ratios(curves: Sequence[Curve]) -> Floats:
+def hazard_ratios(cells: Cells, n_groups: int) -> Floats:
     """Give groups × [ratio, lower, upper] against the first group, with Efron's ties and Wald intervals.
 
     Where the likelihood has no maximum the ratio is inf or 0, or NaN if it says nothing. These, and the
     first group's 1, have no interval.
     """
-    ratios = np.full((len(curves), 3), np.nan)
-    if not len(curves[0].time):
+    ratios = np.full((n_groups, 3), np.nan)
+    if not (cells.group == 0).any():
         return ratios
-    precedes = _fails_before(curves)
+    precedes = _fails_before(cells, n_groups)
     above, below = precedes[:, 0], precedes[0]
     ratios[above, 0] = np.inf
     ratios[below, 0] = 0.0
@@ -27,44 +25,46 @@ def hazard_ratios(curves: Sequence[Curve]) -> Floats:
     # In the limit, a group with a ratio of 0 or inf shares no risk set with the others.
     finite = (above & below).nonzero()[0]
     if len(finite) > 1:
-        ratios[finite[1:]] = _finite_ratios([curves[group] for group in finite])
+        ratios[finite[1:]] = _finite_ratios(cells, finite)
     return ratios
 
 
-def _fails_before(curves: Sequence[Curve]) -> Flags:
+def _fails_before(cells: Cells, n_groups: int) -> Flags:
     """Tell whether group i has an event while j is at risk, directly or through a chain of groups."""
-    first_events = np.array([curve.time[curve.events > 0].min(initial=np.inf) for curve in curves])
-    precedes = first_events[:, None] <= np.array([curve.last_time for curve in curves])
-    for via in range(len(curves)):
+    sets, _, group = cells
+    precedes = np.zeros((n_groups, n_groups), dtype=bool)
+    failing, when = group[sets.event], sets.position[sets.event]
+    for other in range(n_groups):
+        # Counting the rows, not their weights, keeps an empty risk set exactly 0.
+        precedes[failing[sets.at_risk(1.0 * (group == other))[when] > 0], other] = True
+    for via in range(n_groups):
         precedes |= precedes[:, [via]] & precedes[via]
     return precedes
 
 
-def _finite_ratios(curves: Sequence[Curve]) -> Floats:
-    """Fit a Cox model in which each cell of a life table is one weighted row."""
-    time, event, weights, group = as_rows(curves)
-    design = (group == np.arange(1, len(curves))[:, None]).astype(float).T
-    fit = fit_cox(np.unique(time, return_inverse=True)[1], event, design, weights, ties="efron")
+def _finite_ratios(cells: Cells, groups: Integers) -> Floats:
+    """Fit a Cox model to the cells of these groups."""
+    rows = np.isin(cells.group, groups).nonzero()[0]
+    design = (cells.group[rows] == groups[1:, None]).astype(float).T
+    fit = fit_cox(cells.sets.take(rows), design, cells.weights[rows], ties="efron")
     if fit.unsettled.any() or not fit.information.diagonal().all():
-        return np.full((len(curves) - 1, 3), np.nan)
+        return np.full((len(groups) - 1, 3), np.nan)
     errors = np.sqrt(np.linalg.inv(fit.information).diagonal())
     with np.errstate(over="ignore"):
         return np.exp(fit.coefficients[:, None] + np.outer(errors, [0.0, -Z_95, Z_95]))
 
 
-def logrank_p(curves: Sequence[Curve]) -> float:
+def logrank_p(cells: Cells, n_groups: int) -> float:
     """Test that all groups share one curve; NaN unless two groups are at risk at an event."""
     from scipy.special import chdtrc
 
-    times = np.unique(np.concatenate([curve.time[curve.events > 0] for curve in curves]))
-    events = np.zeros(len(times))
-    for curve in curves:
-        has_events = curve.events > 0
-        events[times.searchsorted(curve.time[has_events])] += curve.events[has_events]
-    shares = np.array([curve.at_risk_at(times) for curve in curves])
+    sets, weights, group = cells
+    times = sets.events(weights).nonzero()[0]
+    events = sets.events(weights)[times]
+    shares = np.array([sets.at_risk(weights * (group == one))[times] for one in range(n_groups)])
     at_risk = shares.sum(axis=0)
     shares /= at_risk
-    excess = np.array([curve.events.sum() for curve in curves]) - (shares * events).sum(axis=1)
+    excess = sum_by(group, weights * sets.event, n_groups) - (shares * events).sum(axis=1)
 
     # The correction for ties. Less than one event, as fractional weights give, is no tie.
     variance = events * np.divide(at_risk - events, at_risk - 1, out=np.ones(len(times)), where=events > 1)

@@ -3,6 +3,7 @@
 The libraries take seconds where this takes milliseconds, and they do not read weights as repeated rows.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._estimates.cholesky import cholesky, solve
+from partdsa_py._estimates.risk_sets import RiskSets
 from partdsa_py._estimates.sums import sum_by, weighted_products
 
 Ties = Literal["breslow", "efron"]
@@ -34,12 +36,11 @@ class CoxFit:
     risk: Floats
     """Every row's relative hazard, rows of weight 0 included."""
     hazard: Floats
-    """The baseline hazard at each position, for a risk of 1."""
+    """The baseline hazard at each time, for a risk of 1."""
 
 
 def fit_cox(
-    position: Integers,
-    event: Flags,
+    sets: RiskSets,
     design: Floats,
     weights: Floats,
     ties: Ties = "breslow",
@@ -47,23 +48,20 @@ def fit_cox(
 ) -> CoxFit:
     """Fit `design` (rows × terms) with frequency weights, less ``ridge / 2`` × the squared coefficients.
 
-    A row is at risk at its own `position`, a small whole number that stands for its time, and at all lower
-    ones. The ridge acts on the coefficients as they are, so scale the design first.
+    The ridge acts on the coefficients as they are, so scale the design first.
     """
-    event_weights = sum_by(position, weights * event)
-    has_events = event_weights > 0
+    has_events = sets.events(weights) > 0
     hazard = np.zeros(len(has_events))
     n_terms = design.shape[1]
     coefficients, unsettled = np.zeros(n_terms), np.zeros(n_terms, dtype=bool)
     information = np.zeros((n_terms, n_terms))
     if not has_events.any():
-        return CoxFit(coefficients, information, unsettled, np.ones(len(position)), hazard)
+        return CoxFit(coefficients, information, unsettled, np.ones(len(weights)), hazard)
 
-    last_set = (has_events.cumsum() - 1)[position]
-    counted = (weights > 0) & (last_set >= 0)
+    counted = (weights > 0) & (sets.accumulated(has_events.astype(float)) > 0)
     rows = slice(None) if counted.all() else counted.nonzero()[0]
     terms, centre, scale = _standardised(design.T[:, rows], weights[rows])
-    likelihood = Likelihood(last_set[rows], event[rows], weights[rows], event_weights[has_events], ties)
+    likelihood = Likelihood(sets.take(rows), weights[rows], ties)
     free, point, step = _maximise(likelihood, terms, ridge / scale / scale)
 
     coefficients[free] = point.coefficients / scale[free]
@@ -99,12 +97,15 @@ class _Point(NamedTuple):
 
 
 class Likelihood:
-    """The partial likelihood. A row belongs to the risk sets up to its `last_set`."""
+    """The partial likelihood. Its sums are over the times that have events."""
 
-    def __init__(self, last_set: Integers, event: Flags, weights: Floats, totals: Floats, ties: Ties) -> None:
-        self.last_set, self.event, self.weights, self.totals = last_set, event, weights, totals
-        self.event_weights = weights * event
-        self.efron = _efron_terms(totals) if ties == "efron" and totals.max() > 1 else None
+    def __init__(self, sets: RiskSets, weights: Floats, ties: Ties) -> None:
+        self.sets, self.weights = sets, weights
+        self.event_weights = weights * sets.event
+        events = sets.events(weights)
+        self._with_events = events.nonzero()[0]
+        self.totals = events[self._with_events]
+        self.efron = _efron_terms(self.totals) if ties == "efron" and self.totals.max() > 1 else None
 
     def at(self, coefficients: Floats, terms: Floats, ridge: Floats) -> _Point:
         """Evaluate the likelihood. The risks are scaled to at most 1, so that they cannot overflow."""
@@ -112,22 +113,22 @@ class Likelihood:
         shift = log_risk.max()
         log_risk -= shift
         risk = np.exp(log_risk) * self.weights
-        at_risk = sum_by(self.last_set, risk)[::-1].cumsum()[::-1]
-        means = self._term_sums(terms, risk)[:, ::-1].cumsum(axis=1)[:, ::-1] / at_risk
+        at_risk = self.sets.at_risk(risk)[self._with_events]
+        means = self._term_sums(self.sets.at_risk, terms, risk) / at_risk
         value = (self.event_weights * log_risk).sum() - (self.totals * np.log(at_risk)).sum()
 
         if self.efron is None:
             hazard = self.totals / at_risk
-            expected = risk * hazard.cumsum()[self.last_set]
+            expected = risk * self._accumulated(hazard)
             squared_means = weighted_products(means, self.totals, means)
         else:
             sets, counts, gone = self.efron
-            tied_risk = risk * self.event
-            tied_means = self._term_sums(terms, tied_risk) / at_risk
-            remaining = 1.0 - gone * (sum_by(self.last_set, tied_risk) / at_risk)[sets]
+            tied_risk = risk * self.sets.event
+            tied_means = self._term_sums(self.sets.leaving, terms, tied_risk) / at_risk
+            remaining = 1.0 - gone * (self.sets.leaving(tied_risk)[self._with_events] / at_risk)[sets]
             value -= (counts * np.log(remaining)).sum()
             hazard, missed = (sum_by(sets, counts * gone**k / remaining) / at_risk for k in range(2))
-            expected = risk * hazard.cumsum()[self.last_set] - tied_risk * missed[self.last_set]
+            expected = risk * self._accumulated(hazard) - tied_risk * self._at_exit(missed)
             plain, mixed, tied = (sum_by(sets, counts * gone**k / remaining**2) for k in range(3))
             cross = weighted_products(means, mixed, tied_means)
             squared_means = weighted_products(means, plain, means) + weighted_products(
@@ -144,11 +145,22 @@ class Likelihood:
             shift,
         )
 
-    def _term_sums(self, terms: Floats, risk: Floats) -> Floats:
+    def _term_sums(self, add_up: Callable[[Floats], Floats], terms: Floats, risk: Floats) -> Floats:
         sums = np.empty((len(terms), len(self.totals)))
         for j, term in enumerate(terms):
-            sums[j] = sum_by(self.last_set, term * risk)
+            sums[j] = add_up(term * risk)[self._with_events]
         return sums
+
+    def _at_all_times(self, values: Floats) -> Floats:
+        spread = np.zeros(len(self.sets.times))
+        spread[self._with_events] = values
+        return spread
+
+    def _accumulated(self, increments: Floats) -> Floats:
+        return self.sets.accumulated(self._at_all_times(increments))
+
+    def _at_exit(self, values: Floats) -> Floats:
+        return self._at_all_times(values)[self.sets.position]
 
 
 def _efron_terms(totals: Floats) -> tuple[Integers, Floats, Floats]:

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from partdsa_py._arrays import Flags, Floats, Integers
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._estimates.sums import sum_by
+from partdsa_py._estimates.risk_sets import RiskSets, Timeline, from_then_on
 
 Z_95 = 1.959963984540054
 
@@ -18,6 +17,14 @@ ROUNDING = 1e-10
 """A share this close to a level counts as equal to it, so that rounding never decides where a curve is."""
 
 _SAME_TIME = 1e-13
+
+
+class Cells(NamedTuple):
+    """Life tables as weighted rows, a row for each occupied cell. All comparisons of groups work on these."""
+
+    sets: RiskSets
+    weights: Floats
+    group: Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,24 +41,34 @@ class Curve:
     @classmethod
     def fit(cls, time: Floats, event: Flags, weights: Floats) -> Self:
         """Tabulate rows, leaving out those of weight 0."""
-        return cls.of_outcome(SurvivalOutcome(time, event), weights)
+        _, times, position = Timeline.of(time)
+        return cls.of(RiskSets(times, position, event), weights)
 
     @classmethod
-    def of_outcome(cls, outcome: SurvivalOutcome, weights: Floats) -> Self:
-        """Tabulate an outcome, whose times may be sorted already."""
-        _, times, position = outcome.timeline
-        event_weights = weights * outcome.event
-        events = sum_by(position, event_weights, len(times))
-        censored = sum_by(position, weights - event_weights, len(times))
+    def of(cls, sets: RiskSets, weights: Floats) -> Self:
+        """Tabulate who leaves the risk sets when."""
+        events, censored = sets.events(weights), sets.leaving(weights * ~sets.event)
         if weights.all():
-            return cls(times, events, censored)
+            return cls(sets.times, events, censored)
         occupied = events + censored > 0
-        return cls(times[occupied], events[occupied], censored[occupied])
+        return cls(sets.times[occupied], events[occupied], censored[occupied])
+
+    @classmethod
+    def cells(cls, curves: Sequence[Self]) -> "Cells":
+        """Turn the life tables of several groups back into rows."""
+        (censored_or_event, cell), weights = occupied_cells([[c.censored, c.events] for c in curves])
+        _, times, position = Timeline.of(np.concatenate([curve.time for curve in curves])[cell])
+        return Cells(RiskSets(times, position, censored_or_event == 1), weights, group_of_cell(curves)[cell])
+
+    @classmethod
+    def pooled(cls, curves: Sequence[Self]) -> Self:
+        """Tabulate several groups as one."""
+        return cls.of(*cls.cells(curves)[:2])
 
     @cached_property
     def at_risk(self) -> Floats:
         """The weight still followed just before each time."""
-        return (self.events + self.censored)[::-1].cumsum()[::-1]
+        return from_then_on(self.events + self.censored)
 
     @cached_property
     def survival(self) -> Floats:
@@ -152,39 +169,37 @@ def rows_by_group(
     return order[by_group], groups[by_group].searchsorted(np.arange(n_groups + 1, dtype=groups.dtype))
 
 
-def group_curves(
-    outcome: SurvivalOutcome, weights: Floats, group_of_row: Integers, n_groups: int
-) -> tuple[Curve, ...]:
-    """Tabulate every group in one pass."""
-    rows, bounds = rows_by_group(outcome.timeline.order, weights, group_of_row, n_groups)
-    time, censored = outcome.time[rows], weights[rows]
-    events = censored * outcome.event[rows]
-    censored -= events
+def life_tables(
+    time: Floats,
+    order: Integers,
+    ways_out: Sequence[Flags],
+    weights: Floats,
+    group_of_row: Integers,
+    n_groups: int,
+) -> list[list[Floats]]:
+    """Tabulate every group in one pass: its times, then the weight that leaves in each of the ways."""
+    rows, bounds = rows_by_group(order, weights, group_of_row, n_groups)
+    time, weights = time[rows], weights[rows]
+    columns = [weights * way[rows] for way in ways_out]
     is_new = np.ones(len(rows) + 1, dtype=bool)
     np.not_equal(time[1:], time[:-1], out=is_new[1:-1])
     is_new[bounds] = True
     if not is_new.all():
         starts = is_new[:-1].nonzero()[0]
-        time, events, censored = (
-            time[starts],
-            np.add.reduceat(events, starts),
-            np.add.reduceat(censored, starts),
-        )
+        time, columns = time[starts], [np.add.reduceat(column, starts) for column in columns]
         bounds = starts.searchsorted(bounds)
     edges = bounds.tolist()
     spans = map(slice, edges[:-1], edges[1:])
-    return tuple(Curve(time[span], events[span], censored[span]) for span in spans)
+    return [[column[span] for column in (time, *columns)] for span in spans]
 
 
-def as_rows(curves: Sequence[Curve]) -> tuple[Floats, Flags, Floats, Integers]:
-    """Turn each occupied cell of the life tables into a row: its time, event, weight and group."""
-    time = np.concatenate([curve.time for curve in curves])
-    group = np.repeat(np.arange(len(curves)), [len(curve.time) for curve in curves])
-    weights = np.array(
-        [
-            np.concatenate([curve.censored for curve in curves]),
-            np.concatenate([curve.events for curve in curves]),
-        ]
-    )
-    event, cell = weights.nonzero()
-    return time[cell], event == 1, weights[event, cell], group[cell]
+def occupied_cells(tables: Sequence[Sequence[Floats]]) -> tuple[tuple[Integers, ...], Floats]:
+    """Stack the groups' columns, and give the column and line of each cell that has weight, and that weight."""
+    stacked = np.array([np.concatenate(column) for column in zip(*tables, strict=True)])
+    places = stacked.nonzero()
+    return places, stacked[places]
+
+
+def group_of_cell(curves: Sequence[Curve]) -> Integers:
+    """Give the group of each line of the stacked life tables."""
+    return np.repeat(np.arange(len(curves)), [len(curve.time) for curve in curves])

@@ -1,65 +1,85 @@
 """What is reported and predicted for the groups of a partition, whatever the outcome."""
 
-from typing import Any, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
-from partdsa_py._estimates.curves import group_curves
-from partdsa_py._estimates.saved import entry, require
-from partdsa_py._estimates.survival import SurvivalEstimates
-from partdsa_py._estimates.uncensored import ClassEstimates, NumericEstimates, Statistic
+from partdsa_py._estimates.curves import Curve
 
-Estimates = SurvivalEstimates | NumericEstimates | ClassEstimates
-
-_KINDS: dict[str, type[Estimates]] = {
-    "survival": SurvivalEstimates,
-    "numeric": NumericEstimates,
-    "class": ClassEstimates,
-}
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-class _Loss(Protocol):
-    """All that the estimates need to know of a loss."""
+class Predictor:
+    """Something that a public method asks for more than every kind of outcome has."""
 
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def horizon(self) -> float | None: ...
+    def refusal(self, member: str, needed: str) -> TypeError:
+        """Say why the public `member` does not apply."""
+        return TypeError(f"{member} needs {needed}, and this model has another kind.")
 
 
-def estimate(
-    outcome: Outcome, case_weights: Floats, group_of_row: Integers, n_groups: int, loss: _Loss
-) -> Estimates:
-    """Estimate the groups, labelled from 0. A row of case weight 0 is absent, and a group may be empty."""
-    if isinstance(outcome, SurvivalOutcome):
-        limit = float(outcome.time[case_weights > 0].max()) if loss.horizon is None else loss.horizon
-        return SurvivalEstimates(group_curves(outcome, case_weights, group_of_row, n_groups), limit)
-    if isinstance(outcome, NumericOutcome):
-        statistic: Statistic = "median" if loss.name == "l1" else "mean"
-        return NumericEstimates.fit(outcome, case_weights, group_of_row, n_groups, statistic)
-    return ClassEstimates.fit(outcome, case_weights, group_of_row, n_groups)
+class Estimates(Predictor, ABC):
+    """One kind of outcome's estimates for each group. They hold no covariates, and are saved."""
 
+    caption: ClassVar[str]
+    """Of the figure that `draw` makes."""
+    headings: ClassVar[Mapping[str, str]] = {}
+    """For the columns of `table` that need other words than their names."""
+    test_titles: ClassVar[Mapping[str, str]] = {}
 
-def estimate_like(
-    trained: Estimates, outcome: Outcome, case_weights: Floats, group_of_row: Integers
-) -> Estimates:
-    """Estimate the same groups in the same way on other rows, without the loss, which is not saved."""
-    if isinstance(trained, SurvivalEstimates):
-        assert isinstance(outcome, SurvivalOutcome)
-        curves = group_curves(outcome, case_weights, group_of_row, len(trained.curves))
-        return SurvivalEstimates(curves, trained.limit)
-    if isinstance(trained, NumericEstimates):
-        assert isinstance(outcome, NumericOutcome)
-        return NumericEstimates.fit(
-            outcome, case_weights, group_of_row, len(trained.sizes), trained.statistic
-        )
-    assert isinstance(outcome, ClassOutcome)
-    return ClassEstimates.fit(outcome, case_weights, group_of_row, len(trained.counts))
+    @abstractmethod
+    def like(self, outcome: Any, weights: Floats, group_of_row: Integers) -> Self:
+        """Estimate the same groups in the same way on other rows, without the loss, which is not saved."""
 
+    @abstractmethod
+    def predictions(self) -> np.ndarray:
+        """Give what each group predicts."""
 
-def estimates_from_dict(saved: Any) -> Estimates:
-    """Read what `to_dict` gave, raising ValueError if it is damaged."""
-    kind = entry(saved, "kind")
-    require(isinstance(kind, str) and kind in _KINDS, "kind", "one of " + ", ".join(_KINDS))
-    return _KINDS[kind].from_dict(saved)
+    @abstractmethod
+    def risk_order(self) -> Integers:
+        """List the groups from the lowest risk up."""
+
+    @abstractmethod
+    def reordered(self, order: Integers) -> Self:
+        """List the groups in another order."""
+
+    @abstractmethod
+    def table(self) -> pd.DataFrame:
+        """Tabulate the estimates, a row per group."""
+
+    @abstractmethod
+    def headlines(self) -> list[str]:
+        """Say in a few words what each group predicts."""
+
+    def tests(self) -> dict[str, float]:
+        """Give the p-values of the tests that all groups are alike, by the names of their scores."""
+        return {}
+
+    def notes(self) -> list[str]:
+        """Explain the table, in sentences to print under it."""
+        return []
+
+    @abstractmethod
+    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str) -> "Axes":
+        """Draw the outcome of each group."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Give the estimates as JSON values."""
+
+    @classmethod
+    @abstractmethod
+    def from_dict(cls, saved: dict[str, Any]) -> Self:
+        """Check and read what `to_dict` gave."""
+
+    def survival_curves(self, member: str) -> Sequence[Curve]:
+        """Give each group's survival curve, or refuse the public `member` that needs them."""
+        raise self.refusal(member, "a censored outcome")
+
+    def class_shares(self, member: str) -> pd.DataFrame:
+        """Give groups × the shares of the classes, or refuse the public `member` that needs them."""
+        raise self.refusal(member, "a class outcome")

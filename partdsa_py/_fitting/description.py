@@ -6,7 +6,6 @@ import numpy as np
 
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.messages import count_rows
-from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._losses.loss import Loss
 from partdsa_py._search.search import Settings
 
@@ -44,10 +43,7 @@ def data_facts(dataset: Dataset) -> list[tuple[str, str]]:
         rows += f"; {(~dataset.kept).sum():,} more left out for a missing outcome"
     if not present.all():
         rows += f"; {(~present).sum():,} more left out for a case weight of 0"
-    facts = [*dataset.schema.facts(), ("Rows", rows)]
-    if isinstance(dataset.outcome, SurvivalOutcome):
-        events = dataset.outcome.event[present]
-        facts.append(("Events", f"{events.sum():,} ({1 - events.mean():.1%} of the rows are censored)"))
+    facts = [*dataset.schema.facts(), ("Rows", rows), *dataset.outcome.facts(present)]
     variables = dataset.schema.variables
     incomplete = sum(variable.has_missing for variable in variables)
     facts.append(

@@ -9,10 +9,9 @@ import pandas as pd
 from partdsa_py._arrays import Floats
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.schema import Schema
-from partdsa_py._estimates.groups import Estimates, estimate, estimate_like
+from partdsa_py._estimates.groups import Estimates
 from partdsa_py._fitting.sizes import Sizes
 from partdsa_py._losses.loss import Loss
-from partdsa_py._report.findings import Findings
 from partdsa_py._rules import simplify
 from partdsa_py._search.partition import Partition
 from partdsa_py._search.routing import assign_groups
@@ -73,30 +72,13 @@ class Fit:
         variables = self.schema.variables
         return self.sizes.table([sum(map(len, simplify(p, variables))) for p in self.sizes.partitions])
 
-    def findings(self, size: int) -> Findings:
-        """Gather what a report shows of one size."""
-        facts, notes, extents = self.description
-        partition, estimates = self.grouping(size)
-        return Findings(
-            method=self.method,
-            outcome_name=self.schema.outcome_name,
-            facts=facts,
-            notes=notes,
-            variables=self.schema.variables,
-            extents=extents,
-            partition=partition,
-            estimates=estimates,
-            cv_table=self.cv_table,
-            chosen_size=self.chosen_size,
-        )
-
 
 def group_rows(dataset: Dataset, loss: Loss, set_aside: Floats | None, partition: Partition) -> Grouping:
     """Order a partition's groups on `dataset`. Estimate them there, or with the case weights `set_aside`."""
     weights = dataset.case_weights
     group_of_row = assign_groups(partition, dataset.schema.variables, dataset.columns, len(weights))
-    estimates = estimate(dataset.outcome, weights, group_of_row, len(partition), loss)
+    estimates = dataset.outcome.estimate(weights, group_of_row, len(partition), loss)
     order = estimates.risk_order()
     if set_aside is not None:
-        estimates = estimate_like(estimates, dataset.outcome, set_aside, group_of_row)
+        estimates = estimates.like(dataset.outcome, set_aside, group_of_row)
     return Grouping(tuple(partition[group] for group in order), estimates.reordered(order))

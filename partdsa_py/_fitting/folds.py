@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from partdsa_py._arrays import Flags, Integers
-from partdsa_py._checks import check_whole, is_whole
+from partdsa_py._checks import UnfittableError, check_whole, is_whole
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.messages import count_rows
-from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
 from partdsa_py._data.values import distinct, read_vector, sort_levels
 
 Folds = int | Integers | None
@@ -49,11 +48,11 @@ def make_folds(cv: Folds, dataset: Dataset, rng: np.random.Generator) -> Integer
     if isinstance(cv, np.ndarray):
         folds[present] = np.unique(cv[present], return_inverse=True)[1]
         if not folds.any():
-            raise ValueError("The fold labels must have at least two different values.")
+            raise UnfittableError("The fold labels must have at least two different values.")
         return folds
     rows = _shuffled_by_stratum(dataset, rng)
     if cv > len(rows):
-        raise ValueError(f"There are {cv} folds but only {count_rows(len(rows))}. Use fewer folds.")
+        raise UnfittableError(f"There are {cv} folds but only {count_rows(len(rows))}. Use fewer folds.")
     folds[rows] = np.arange(len(rows)) % cv
     return folds
 
@@ -63,7 +62,7 @@ def set_aside(share: float, dataset: Dataset, rng: np.random.Generator) -> Flags
     rows = _shuffled_by_stratum(dataset, rng)
     quotas = np.floor(np.arange(len(rows) + 1) * share + 0.5)
     if not 0 < quotas[-1] < len(rows):
-        raise ValueError(f"A share of {share} of {count_rows(len(rows))} leaves one part empty.")
+        raise UnfittableError(f"A share of {share} of {count_rows(len(rows))} leaves one part empty.")
     aside = np.zeros(len(dataset.case_weights), dtype=bool)
     aside[rows] = quotas[1:] > quotas[:-1]
     return aside
@@ -72,8 +71,5 @@ def set_aside(share: float, dataset: Dataset, rng: np.random.Generator) -> Flags
 def _shuffled_by_stratum(dataset: Dataset, rng: np.random.Generator) -> Integers:
     rows = dataset.case_weights.nonzero()[0]
     rng.shuffle(rows)
-    if isinstance(dataset.outcome, SurvivalOutcome):
-        return rows[dataset.outcome.event[rows].argsort(kind="stable")]
-    if isinstance(dataset.outcome, ClassOutcome):
-        return rows[dataset.outcome.codes[rows].argsort(kind="stable")]
-    return rows
+    strata = dataset.outcome.strata
+    return rows if strata is None else rows[strata[rows].argsort(kind="stable")]

@@ -10,7 +10,6 @@ import numpy as np
 from partdsa_py._arrays import Flags, Integers
 from partdsa_py._checks import check_share, check_switch, check_whole
 from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._fitting.sizes import Sizes, pool_folds
 from partdsa_py._limits import MAX_GROUPS
 from partdsa_py._losses.loss import Loss
@@ -18,16 +17,8 @@ from partdsa_py._progress import Progress
 from partdsa_py._search.search import Problem, Settings, SortedColumns
 from partdsa_py._tasks import run_on_threads
 
-# docs/choosing-a-loss.md has the measurements behind these defaults.
+# docs/choosing-a-loss.md has the measurements behind this default.
 _MOST_ROWS_TO_REFINE = 5000
-_MOST_ROWS_FOR_BRIER_SHARE = 300
-
-
-def _default_mpd(dataset: Dataset, loss: str, n_rows: int) -> float | str:
-    if not isinstance(dataset.outcome, SurvivalOutcome):
-        return 0.05  # with little noise, a price per cut buys dozens of clauses
-    # On small tables the price is near this share anyway, and the share finds groups in noise less often.
-    return 0.045 if loss == "brier" and n_rows <= _MOST_ROWS_FOR_BRIER_SHARE else "bic"
 
 
 class Training(NamedTuple):
@@ -86,10 +77,10 @@ class DSA:
     name = "partDSA"
 
     @classmethod
-    def checked(cls, limits: Settings, mpd: Any, refine: Any, dataset: Dataset, loss: str) -> "DSA":
+    def checked(cls, limits: Settings, mpd: Any, refine: Any, loss: Loss) -> "DSA":
         """Check the user's `mpd` and `refine`, and fill in the defaults for None."""
-        n_rows = int(np.count_nonzero(dataset.case_weights))
-        mpd = _default_mpd(dataset, loss, n_rows) if mpd is None else mpd
+        n_rows = int(np.count_nonzero(loss.case_weights))
+        mpd = loss.default_mpd if mpd is None else mpd
         refine = n_rows <= _MOST_ROWS_TO_REFINE if check_switch("refine", refine) is None else bool(refine)
         prices_cuts = isinstance(mpd, str) and mpd == "bic"
         share = 0.0 if prices_cuts else check_share("mpd", mpd, zero=True, otherwise=", or 'bic'")

@@ -82,7 +82,7 @@ class Procedure:
                 ("Folds", f"{n_folds}, " + (f"seed {self.seed}" if isinstance(self.cv, int) else "as given"))
             )
         facts.append(("Size", SELECTION_RULES[self.select] if isinstance(self.select, str) else "as given"))
-        notes = interval_notes(dataset, honest=estimating is not None)
+        notes = [*dataset.cautions, *interval_notes(dataset, honest=estimating is not None)]
         if len(sizes.partitions) == 1:
             notes.append(why_one_group(finding, loss, self.method.settings))
         elif isinstance(self.select, str) and choose_size(sizes, self.select) == 1:

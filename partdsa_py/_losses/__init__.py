@@ -1,1 +1,1 @@
-"""Censoring models, and each loss as response columns and weights."""
+"""What every loss is made of. Each kind of outcome has its own losses."""

@@ -10,16 +10,7 @@ import numpy as np
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._search.response import Response
 
-_TITLES = {
-    "brier": "Brier score",
-    "doubly_robust": "doubly robust Brier score",
-    "ipcw": "IPCW squared error",
-    "deviance": "proportional-hazards deviance",
-    "l2": "squared error",
-    "l1": "absolute error",
-    "entropy": "entropy",
-    "gini": "Gini index",
-}
+PAPER_MPD = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +29,9 @@ class Loss:
     qualifier: str = ""
     """What follows the loss's title in the summary."""
     details: tuple[tuple[str, str], ...] = ()
+    default_mpd: float | str = PAPER_MPD
+    """Where the noise can be small, as in numbers and classes, a price per cut would buy dozens of clauses."""
+    title: str = ""
 
     @property
     def censoring_weights(self) -> Floats:
@@ -64,7 +58,7 @@ class Loss:
 
     def facts(self) -> list[tuple[str, str]]:
         """List the loss and its settings, for the summary."""
-        return [("Loss", f"{self.name} ({_TITLES[self.name]}{self.qualifier})"), *self.details]
+        return [("Loss", f"{self.name} ({self.title}{self.qualifier})"), *self.details]
 
 
 def with_case_weights(weights: Floats, case_weights: Floats) -> Floats:

@@ -1,12 +1,17 @@
 """The user's choices about the loss, and their checks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from partdsa_py._arrays import Floats
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, Outcome, SurvivalOutcome
+from partdsa_py._data.outcomes import KINDS, Outcome
+
+if TYPE_CHECKING:
+    from partdsa_py._data.dataset import Dataset
+    from partdsa_py._losses.loss import Loss
 
 
 @dataclass(frozen=True)
@@ -21,67 +26,69 @@ class LossOptions:
     aggregate: str = "sum"
 
 
-class _Kind(NamedTuple):
-    description: str
-    losses: tuple[str, ...]
-    """The default comes first."""
-    remedy: str
+class LossChoice(NamedTuple):
+    """One loss of one kind of outcome."""
+
+    title: str
+    build: Callable[[str, "Dataset", LossOptions], "Loss"]
+    """Takes the loss's name too, so that related losses can share it."""
+    options: tuple[str, ...] = ()
+    """Which of `OPTIONS` it takes. It refuses the others."""
+    cross_fits: bool = False
+    """Whether its response depends on the folds."""
 
 
-_KINDS = {
-    SurvivalOutcome: _Kind(
-        "a censored outcome", ("brier", "ipcw", "deviance", "doubly_robust", "l1"), "as Surv(time, status)"
-    ),
-    NumericOutcome: _Kind("a numeric outcome", ("l2", "l1"), "as numbers"),
-    ClassOutcome: _Kind(
-        "a class outcome", ("entropy", "gini"), "as text, as a Categorical, or as C(y) ~ … in a formula"
-    ),
-}
-LOSSES = tuple(dict.fromkeys(loss for kind in _KINDS.values() for loss in kind.losses))
-CENSORED_LOSSES = _KINDS[SurvivalOutcome].losses
-
-_AT_TIMES = ("brier", "doubly_robust")
-TAKEN_BY = {
-    "censoring": ("brier", "ipcw", "doubly_robust", "l1"),
-    "horizon": CENSORED_LOSSES,
-    "times": _AT_TIMES,
-    "time_weights": _AT_TIMES,
-    "aggregate": _AT_TIMES,
-    "scale": ("ipcw", "l1"),
-}
+OPTIONS = ("censoring", "horizon", "times", "time_weights", "aggregate", "scale")
 
 
-def choose_loss(options: LossOptions, outcome: Outcome, has_censoring_model: bool) -> str:
-    """Name the loss, refusing one that does not suit the outcome and any option that it would ignore."""
-    kind = _KINDS[type(outcome)]
-    loss = kind.losses[0] if options.loss is None else check_word("loss", options.loss, LOSSES)
-    if loss not in kind.losses:
-        suited = next(other for other in _KINDS.values() if loss in other.losses)
+def all_losses() -> tuple[str, ...]:
+    """Name the losses of every kind of outcome."""
+    return tuple(dict.fromkeys(loss for kind in KINDS.values() for loss in kind.losses))
+
+
+def loss_named(name: str | None, outcome: Outcome) -> tuple[str, LossChoice]:
+    """Find a loss, or the default for None, refusing one that does not suit the outcome."""
+    losses = tuple(outcome.losses)
+    loss = losses[0] if name is None else check_word("loss", name, all_losses())
+    if loss not in losses:
+        suited = next(other for other in KINDS.values() if loss in other.losses)
         raise ValueError(
-            f"loss={loss!r} is for {suited.description}, but this is {kind.description}. "
-            f"Choose {_either(kind.losses)}, or pass the outcome {suited.remedy}."
+            f"loss={loss!r} is for {suited.description}, but this is {outcome.description}. "
+            f"Choose {either(losses)}, or pass the outcome {suited.spelling}."
         )
+    return loss, outcome.losses[loss]
+
+
+def check_options(options: LossOptions, loss: str, dataset: "Dataset") -> None:
+    """Refuse any option that the loss would ignore."""
+    outcome = dataset.outcome
     check_word("scale", options.scale, ("log", "time"))
     check_word("aggregate", options.aggregate, ("sum", "max"))
-    for option, losses in TAKEN_BY.items():
-        if loss in losses and isinstance(outcome, SurvivalOutcome):
-            continue
-        if has_censoring_model if option == "censoring" else not is_default(options, option):
+    for option in OPTIONS:
+        if option not in outcome.losses[loss].options and is_given(option, options, dataset):
+            kind = next(kind for kind in (type(outcome), *KINDS.values()) if losses_taking(option, kind))
             raise ValueError(
-                f"{option}= does not apply to loss={loss!r} on {kind.description}. Leave it out: "
-                f"it is for a censored outcome with the loss {_either(losses)}."
+                f"{option}= does not apply to loss={loss!r} on {outcome.description}. Leave it out: "
+                f"it is for {kind.description} with the loss {either(losses_taking(option, kind))}."
             )
-    return loss
 
 
-def is_default(options: LossOptions, option: str) -> bool:
-    """Tell whether an option was left as it is."""
+def losses_taking(option: str, kind: type[Outcome]) -> tuple[str, ...]:
+    """Name the losses of a kind of outcome that take an option."""
+    return tuple(loss for loss, choice in kind.losses.items() if option in choice.options)
+
+
+def is_given(option: str, options: LossOptions, dataset: "Dataset") -> bool:
+    """Tell whether an option was changed from its default."""
+    if option == "censoring":
+        return dataset.censoring_design is not None
     value = getattr(options, option)
-    return isinstance(value, str) and value == getattr(LossOptions, option)
+    return not (isinstance(value, str) and value == getattr(LossOptions, option))
 
 
-def _either(words: tuple[str, ...]) -> str:
-    return ", ".join(map(repr, words[:-1])) + f" or {words[-1]!r}"
+def either(words: tuple[str, ...]) -> str:
+    """List words as alternatives."""
+    return ", ".join(map(repr, words[:-1])) + " or " * (len(words) > 1) + repr(words[-1])
 
 
 def check_word(option: str, value: Any, words: tuple[str, ...], otherwise: str = "") -> str:
@@ -89,7 +96,7 @@ def check_word(option: str, value: Any, words: tuple[str, ...], otherwise: str =
     if isinstance(value, str) and value in words:
         return value
     error = ValueError if isinstance(value, str) else TypeError
-    raise error(f"{option} must be {_either(words)}{otherwise and ', or ' + otherwise}, not {value!r}.")
+    raise error(f"{option} must be {either(words)}{otherwise and ', or ' + otherwise}, not {value!r}.")
 
 
 def check_numbers(option: str, value: Any, expected: str) -> Floats:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from partdsa_py._estimates.groups import ClassEstimates, NumericEstimates, SurvivalEstimates
+from partdsa_py._display.text import Table
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.form import form_model
 from partdsa_py._report.svg import draw_svg
-from partdsa_py._report.tables import Table, facts_table, groups_table, notes_of, sizes_table
+from partdsa_py._report.tables import facts_table, groups_table, notes_of, sizes_table
 from partdsa_py._report.templating import fill
 from partdsa_py._rules import rules_table
 
@@ -20,11 +20,6 @@ MOST_SIZES = 15
 """Each size has its own figures, so a report holds only this many, and the chosen one."""
 
 _INCHES = (5.2, 3.1)
-_CAPTIONS = {
-    SurvivalEstimates: "Kaplan–Meier curves with pointwise 95% bands. Ticks mark censored patients.",
-    NumericEstimates: "The outcome in each group.",
-    ClassEstimates: "The share of each class in each group.",
-}
 
 
 class Section(NamedTuple):
@@ -61,14 +56,14 @@ def render_html(
 
 def _view(findings: Findings) -> dict[str, Any]:
     """Gather what the page shows for one size."""
+    from partdsa_py._display.style import colour_of
     from partdsa_py._report.plots import plot_partition, plot_rules, plot_survival
     from partdsa_py._report.plots.diagram import diagram_size
-    from partdsa_py._report.plots.style import colour_of
 
     size = len(findings.partition)
     rules = rules_table(findings.partition, findings.variables)
     figures = [
-        ("outcome", _CAPTIONS[type(findings.estimates)], partial(plot_survival, findings), _INCHES),
+        ("outcome", findings.estimates.caption, partial(plot_survival, findings), _INCHES),
         (
             "rules",
             "The rules.",

@@ -1,14 +1,15 @@
 """The groups' curves as lifelines objects."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from partdsa_py._estimates.survival import SurvivalEstimates
+from partdsa_py._curves import Curve
 
 
-def to_lifelines(estimates: SurvivalEstimates) -> dict[int, Any]:
+def to_lifelines(curves: Sequence[Curve]) -> dict[int, Any]:
     """Fit a KaplanMeierFitter to each group's life table."""
     try:
         from lifelines import KaplanMeierFitter
@@ -17,7 +18,7 @@ def to_lifelines(estimates: SurvivalEstimates) -> dict[int, Any]:
         raise ImportError("to_lifelines needs lifelines: pip install lifelines") from error
 
     fitters = {}
-    for group, curve in enumerate(estimates.curves, 1):
+    for group, curve in enumerate(curves, 1):
         if not len(curve.time):
             raise ValueError(f"Group {group} has no rows among those set aside, so it has no curve.")
         weights = np.concatenate([curve.events, curve.censored])

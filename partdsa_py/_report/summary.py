@@ -6,11 +6,11 @@ import re
 import textwrap
 from collections.abc import Sequence
 
+from partdsa_py._display.text import Table
 from partdsa_py._report.escaping import escape_latex, guard_formula
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.tables import (
     GAP,
-    Table,
     facts_table,
     grid_lines,
     groups_table,

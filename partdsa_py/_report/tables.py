@@ -1,12 +1,12 @@
 """The tables of a report, with every number already in words."""
 
-import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from math import floor, inf, isfinite, isnan, log10, nan
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from math import inf, isnan, nan
+from typing import Any
 
 import pandas as pd
 
+from partdsa_py._display.text import Table, common_style, in_style, number
 from partdsa_py._report.findings import Findings
 from partdsa_py._rules import rule_texts
 
@@ -27,23 +27,6 @@ _SHARE = "share_"
 _LEAST_P = 0.0001
 
 
-class Table(NamedTuple):
-    """Rows of text under a header, which may be empty."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    alignment: str
-    """A letter per column: l for left, r for right, p for prose that may wrap."""
-
-
-def number(value: float, digits: int = 4) -> str:
-    """Round to significant digits, but keep every digit before the point."""
-    if not isfinite(value):
-        return "" if isnan(value) else str(value)
-    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
-
-
 def group_names(findings: Findings) -> list[str]:
     """Name the groups, as in "Group 1 (Low)"."""
     return [f"Group {group} ({label})" for group, label in findings.estimates.table()["label"].items()]
@@ -51,17 +34,8 @@ def group_names(findings: Findings) -> list[str]:
 
 def group_headlines(findings: Findings) -> list[str]:
     """Say in a few words how large each group is and what it predicts."""
-    groups = findings.estimates.table()
-    headlines = []
-    for _, group in groups.iterrows():
-        name = groups.columns[2] if "events" not in groups else "median"
-        if name.startswith(_SHARE):
-            name = max(groups.columns[2:], key=group.__getitem__)
-            words = f"{group[name]:.0%} {textwrap.shorten(name.removeprefix(_SHARE), 24, placeholder='…')}"
-        else:
-            words = f"{name} {'not reached' if group[name] == inf else number(group[name])}"
-        headlines.append(f"n = {number(group['n'])}, {words}" if group["n"] else "n = 0")
-    return headlines
+    pairs = zip(findings.estimates.table()["n"], findings.estimates.headlines(), strict=True)
+    return [f"n = {number(n)}, {words}" if n else "n = 0" for n, words in pairs]
 
 
 def facts_table(findings: Findings) -> Table:
@@ -94,6 +68,7 @@ def groups_table(findings: Findings) -> Table:
             columns.append((f"Share {name.removeprefix(_SHARE)}", in_style(values, ".3f"), "r"))
         elif not name.endswith(("_lower", "_upper")) and (name != "hazard_ratio" or len(groups) > 1):
             heading = name if name == "n" else name.replace("_", " ").capitalize()
+            heading = findings.estimates.headings.get(name, heading)
             columns.append((heading, _estimates(name, values), _alignment(values)))
             if f"{name}_lower" in groups:
                 columns.append(("95% CI", _intervals(name, groups), "l"))
@@ -135,7 +110,7 @@ def notes_of(findings: Findings) -> list[str]:
     abbreviations = (
         [f"{NOT_REACHED}: not reached during follow-up."] if (medians == inf).any(axis=None) else []
     )
-    return [*abbreviations, *findings.notes]
+    return [*abbreviations, *findings.estimates.notes(), *findings.notes]
 
 
 def _estimates(name: str, values: Iterable[Any]) -> list[str]:
@@ -148,17 +123,6 @@ def _intervals(name: str, groups: pd.DataFrame) -> list[str]:
     limits = zip(*(_estimates(name, groups[f"{name}_{side}"]) for side in ("lower", "upper")), strict=True)
     intervals = [f"({lower}, {upper})" if lower and upper else "" for lower, upper in limits]
     return ["reference", *intervals[1:]] if name == "hazard_ratio" else intervals
-
-
-def common_style(values: Iterable[float], digits: int = 4) -> str:
-    """Choose one format for many numbers, with this many significant digits for the largest."""
-    largest = max((abs(value) for value in values if isfinite(value)), default=0.0) or 1.0
-    return f".{max(0, digits - 1 - floor(log10(largest)))}f" if 1e-5 < largest < 1e9 else f".{digits - 1}e"
-
-
-def in_style(values: Iterable[float], style: str) -> list[str]:
-    """Format numbers alike, and leave a gap for NaN."""
-    return ["" if isnan(value) else format(value, style) for value in values]
 
 
 def _score(name: str, value: float) -> str:

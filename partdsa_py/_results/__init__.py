@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from partdsa_py._checks import check_whole
-from partdsa_py._estimates.survival import SurvivalEstimates
 from partdsa_py._results.predictions import Predictions
 from partdsa_py._results.reports import Reports
 from partdsa_py._results.trust import Trust
@@ -58,10 +57,10 @@ class Results(Predictions, Reports, Trust):
         Unless the fit is honest this is naive, and far too small: the same data chose the groups. For a
         valid test use ``fit(honest=0.5)``, `cross_validate` or `evaluate`.
         """
-        estimates = self._grouping.estimates
-        if not isinstance(estimates, SurvivalEstimates):
+        tests = self._grouping.estimates.tests()
+        if "logrank_p" not in tests:
             raise AttributeError("logrank_p needs a censored outcome, and this model has another kind.")
-        return estimates.logrank_p
+        return tests["logrank_p"]
 
     def summary(self) -> "Summary":
         """Summarise the data, the settings, the cross-validation, the groups and their rules.

@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._estimates.prediction import read_times, survival_within_follow_up
-from partdsa_py._estimates.survival import SurvivalEstimates
-from partdsa_py._estimates.uncensored import ClassEstimates
 from partdsa_py._results.base import OneSize
 from partdsa_py._warn import warn
 
@@ -64,7 +62,7 @@ class Predictions(OneSize):
         pandas.DataFrame
             Rows × times. Past a group's last follow-up it is NaN, with a warning, unless the curve is 0.
         """
-        curves = self._estimates_for(SurvivalEstimates, "predict_survival").curves
+        curves = self._grouping.estimates.survival_curves("predict_survival")
         at = read_times(times, self._fit.schema.coding.in_days)
         survival = survival_within_follow_up(curves, at)
         positions, index = self._route(data)
@@ -87,7 +85,7 @@ class Predictions(OneSize):
         pandas.Series
             ``inf`` where the curve stays above one half.
         """
-        curves = self._estimates_for(SurvivalEstimates, "predict_median").curves
+        curves = self._grouping.estimates.survival_curves("predict_median")
         positions, index = self._route(data)
         return pd.Series(np.array([curve.median for curve in curves])[positions], index, name="median")
 
@@ -104,6 +102,6 @@ class Predictions(OneSize):
         pandas.DataFrame
             Rows × classes.
         """
-        estimates = self._estimates_for(ClassEstimates, "predict_proba")
+        shares = self._grouping.estimates.class_shares("predict_proba")
         positions, index = self._route(data)
-        return pd.DataFrame(estimates.shares[positions], index, list(estimates.classes))
+        return pd.DataFrame(shares.to_numpy()[positions], index, shares.columns)

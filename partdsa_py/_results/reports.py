@@ -3,7 +3,6 @@
 import os
 from typing import TYPE_CHECKING, Any
 
-from partdsa_py._estimates.survival import SurvivalEstimates
 from partdsa_py._results.base import OneSize
 from partdsa_py._writing import write_atomically
 
@@ -140,4 +139,4 @@ class Reports(OneSize):
         """
         from partdsa_py._report.lifelines_export import to_lifelines
 
-        return to_lifelines(self._estimates_for(SurvivalEstimates, "to_lifelines"))
+        return to_lifelines(self._grouping.estimates.survival_curves("to_lifelines"))

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from partdsa_py._checks import is_whole
+from partdsa_py._saving.migrations import migrated
 from partdsa_py._writing import write_atomically
 
 T = TypeVar("T")
 
 FORMAT = "partdsa"
-VERSION = 1
+VERSION = 2
 
 
 def _checksum(model: Any) -> str:
@@ -47,7 +48,7 @@ def unsealed(envelope: Any, kind: str, read: Callable[[Any], T]) -> T:
     try:
         if envelope["sha256"] != _checksum(envelope["model"]):
             raise ValueError("Its checksum does not match, so it was changed after it was saved.")
-        return read(envelope["model"])
+        return read(migrated(envelope["model"], kind, envelope["version"]))
     except KeyError as error:
         raise ValueError(f"The saved model is damaged: it has no entry {error}.") from error
     except (ValueError, TypeError, AttributeError, IndexError, OverflowError) as error:

@@ -3,9 +3,10 @@
 from typing import Any
 
 from partdsa_py._checks import is_whole
+from partdsa_py._data.outcomes import Outcome
 from partdsa_py._data.schema import Schema
-from partdsa_py._estimates.groups import estimates_from_dict
-from partdsa_py._estimates.saved import read_numbers, require, to_json
+from partdsa_py._estimates.groups import Estimates
+from partdsa_py._estimates.saved import entry, read_numbers, require, to_json
 from partdsa_py._fitting.fit import Description, Fit, Grouping
 from partdsa_py._fitting.sizes import Sizes
 from partdsa_py._saving.partitions import partition_from_list, partition_to_list
@@ -61,10 +62,15 @@ def grouping_to_dict(grouping: Grouping) -> dict[str, Any]:
 def grouping_from_dict(saved: dict[str, Any], schema: Schema) -> Grouping:
     """Check and read what `grouping_to_dict` gave."""
     partition = partition_from_list(saved["partition"], schema.variables)
-    estimates = estimates_from_dict(saved["estimates"])
-    require(saved["estimates"]["kind"] == schema.coding.kind, "estimates", "of the outcome's kind")
+    estimates = estimates_from_dict(saved["estimates"], schema.kind)
     require(len(estimates.predictions()) == len(partition), "estimates", "one for each group")
     return Grouping(partition, estimates)
+
+
+def estimates_from_dict(saved: Any, kind: type[Outcome]) -> Estimates:
+    """Check and read the estimates of one partition."""
+    require(entry(saved, "kind") == kind.name, "estimates", "of the outcome's kind")
+    return kind.estimates.from_dict(saved)
 
 
 def description_to_dict(description: Description) -> dict[str, Any]:

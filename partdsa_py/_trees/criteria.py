@@ -5,11 +5,9 @@ from typing import Protocol
 import numpy as np
 
 from partdsa_py._arrays import Flags, Floats
-from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._fitting.methods import Training
 from partdsa_py._search.response import Response
 from partdsa_py._search.search import Tree
-from partdsa_py._trees.exposure import deviance_response
 
 
 class Criterion(Protocol):
@@ -27,11 +25,11 @@ class Criterion(Protocol):
 
 
 def criterion_for(training: Training) -> Criterion:
-    """Choose by the name of the loss."""
-    if training.loss.name == "ipcw":
-        return SquaredError(training.loss.response(None))
-    assert isinstance(training.dataset.outcome, SurvivalOutcome)
-    return ShrunkenDeviance(training.dataset.outcome, training.dataset.case_weights)
+    """Choose by the cost of the outcome's response."""
+    response = training.dataset.outcome.tree_response(training.loss)
+    if response.cost == "log":
+        return ShrunkenDeviance(response, training.dataset.case_weights)
+    return SquaredError(response)
 
 
 class SquaredError:
@@ -58,11 +56,12 @@ class SquaredError:
 class ShrunkenDeviance:
     """rpart's ``method="exp"`` with ``shrink=1``: each rate is shrunk by one event at the overall rate."""
 
-    def __init__(self, outcome: SurvivalOutcome, case_weights: Floats) -> None:
-        self.response = deviance_response(outcome, case_weights)
+    def __init__(self, response: Response, case_weights: Floats) -> None:
+        self.response = response
         self.row_weights = case_weights
-        w, events = self.response.w[:, 0], case_weights * outcome.event
-        logs = np.log(self.response.y[:, 0], out=np.zeros(len(w)), where=outcome.event)
+        w, rates = response.w[:, 0], response.y[:, 0]
+        events = case_weights * (rates > 0)
+        logs = np.log(rates, out=np.zeros(len(w)), where=rates > 0)
         self._terms = np.array([w, events, events * (logs - 1)])
         self._overall_rate = events.sum() / w.sum()
 

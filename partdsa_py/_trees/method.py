@@ -14,6 +14,11 @@ from partdsa_py._tasks import run_on_threads
 from partdsa_py._trees.criteria import criterion_for
 from partdsa_py._trees.pruning import WeighedTree, weigh_splits
 
+_ROOT_PRICE_FACTOR = 10
+"""The prices that leave the root alone have no upper end, and so no middle. rpart takes ten times the least."""
+_PROHIBITIVE_PRICE = 1e300
+"""If the full tree has no split, that least price is 0, and no fold may keep a split either."""
+
 
 @dataclass(frozen=True)
 class Pruning:
@@ -52,9 +57,10 @@ class PruningSequence:
         self.full = weigh_splits(tree, costs, self._least_price)
         self.prices = self.full.prices(self._least_price, self.settings.max_groups)
         self.cp = self.prices / costs[0] if costs[0] > 0 else np.array([method.cp])
-        # Folds are pruned at the geometric middle of each tree's prices. The root's have no upper end.
+        # Folds are pruned at the geometric middle of each tree's prices.
+        for_root = _ROOT_PRICE_FACTOR * self.prices[0] or _PROHIBITIVE_PRICE
         roots = np.sqrt(self.prices)
-        self._typical_prices = np.concatenate(([10 * self.prices[0] or 1e300], roots[1:] * roots[:-1]))
+        self._typical_prices = np.concatenate(([for_root], roots[1:] * roots[:-1]))
 
     def in_fold(self, held_out: Flags) -> tuple[WeighedTree, Floats]:
         """Grow a tree without some rows, and give the price at which it stands in for each size."""

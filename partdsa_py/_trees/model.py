@@ -5,15 +5,11 @@ from typing import Any
 
 from partdsa_py._checks import check_share
 from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._fitting.methods import checked_settings
 from partdsa_py._losses.options import LossOptions, check_word
 from partdsa_py._model import Model
 from partdsa_py._results import Results
 from partdsa_py._trees.method import Pruning
-
-BASELINES = {"ipcw": "CART_IPCW", "deviance": "L&C_NLL"}
-"""The paper's name for the tree of each loss."""
 
 
 class CART(Model):
@@ -42,12 +38,13 @@ class CART(Model):
     """
 
     def _set_up(self, dataset: Dataset, options: LossOptions) -> None:
-        if not isinstance(dataset.outcome, SurvivalOutcome):
+        losses = tuple(dataset.outcome.tree_losses)
+        if not losses:
             raise ValueError(
                 "CART needs a censored outcome. Pass it as Surv(time, status), or use PartDSA for numbers "
                 "and classes."
             )
-        loss = "ipcw" if options.loss is None else check_word("loss", options.loss, tuple(BASELINES))
+        loss = losses[0] if options.loss is None else check_word("loss", options.loss, losses)
         super()._set_up(dataset, replace(options, loss=loss))
 
     def fit(

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._estimates.groups import Estimates, estimate_like
-from partdsa_py._estimates.scores import group_scores
+from partdsa_py._estimates.groups import Estimates
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.html import Section
@@ -17,7 +16,6 @@ from partdsa_py._trust.held_out import HeldOut, hold_out, outer_folds
 from partdsa_py._trust.permutation import permutation_p
 from partdsa_py._trust.ranks import Ranking
 from partdsa_py._trust.refitting import size_notes
-from partdsa_py._trust.scoring import statistic_name
 
 
 class CrossValidation(ScoredGroups):
@@ -94,12 +92,12 @@ def cross_validate(
         floor = ", the least that so many can give" * (p_value * (n_permutations + 1) < 1.5)
         test = (
             "The test that the covariates separate nobody, by the held-out "
-            f"{SCORE_TITLES[statistic_name(dataset.outcome)]} in {n_permutations:,} permutations, gives "
+            f"{SCORE_TITLES[dataset.outcome.statistic]} in {n_permutations:,} permutations, gives "
             f"p = {p_value:.3g}{floor}."
         )
         notes = [test, *notes]
     reported = Ranking.of(findings.partition, dataset)
-    apparent = group_scores(findings.estimates, dataset.outcome, dataset.case_weights, reported.groups)
+    apparent = dataset.outcome.scorer(dataset.case_weights).group_scores(findings.estimates, reported.groups)
     estimates = _estimate_by_rank(held_out, reported, findings.estimates)
     least, most = min(held_out.sizes), max(held_out.sizes)
     sizes = size_notes(origin) or [f"The number of groups was {least}{f' to {most}' * (most > least)}."]
@@ -113,4 +111,4 @@ def _estimate_by_rank(held_out: HeldOut, reported: Ranking, like: Estimates) -> 
     ranks = np.zeros(len(held_out.weights), dtype=np.intp)
     for (partition, _), rows in zip(held_out.groupings, held_out.rows, strict=True):
         ranks[rows] = Ranking.of(partition, held_out.dataset).matched_to(reported)[rows]
-    return estimate_like(like, held_out.dataset.outcome, held_out.weights * (ranks >= 0), ranks.clip(0))
+    return like.like(held_out.dataset.outcome, held_out.weights * (ranks >= 0), ranks.clip(0))

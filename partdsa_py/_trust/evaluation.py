@@ -7,8 +7,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.outcomes import Outcome
-from partdsa_py._estimates.groups import Estimates, SurvivalEstimates, estimate_like
-from partdsa_py._estimates.scores import group_scores
+from partdsa_py._estimates.groups import Estimates
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.html import Section
 from partdsa_py._report.tables import groups_table, scores_table
@@ -103,8 +102,6 @@ def evaluate(findings: Findings, outcome: Outcome, weights: Floats, group_of_row
     """Estimate and score the trained groups on other rows."""
     if not weights.any():
         raise ValueError("There are no rows to evaluate: none has an outcome and a positive weight.")
-    estimates = estimate_like(findings.estimates, outcome, weights, group_of_row)
-    scores = group_scores(findings.estimates, outcome, weights, group_of_row)
-    if isinstance(estimates, SurvivalEstimates):
-        scores["logrank_p"] = estimates.logrank_p
-    return Evaluation(findings, estimates, scores)
+    estimates = findings.estimates.like(outcome, weights, group_of_row)
+    scores = outcome.scorer(weights).group_scores(findings.estimates, group_of_row)
+    return Evaluation(findings, estimates, scores | estimates.tests())

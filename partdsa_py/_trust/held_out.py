@@ -8,8 +8,11 @@ import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import ClassOutcome, SurvivalOutcome
-from partdsa_py._estimates.scores import BrierScore, class_scores, concordance, numeric_scores
+from partdsa_py._estimates.scores import (
+    Forecasts,
+    Scorer,
+    weighted_mean,
+)
 from partdsa_py._fitting.fit import Grouping
 from partdsa_py._fitting.folds import make_folds, read_folds
 from partdsa_py._fitting.procedure import Origin
@@ -85,51 +88,29 @@ class HeldOut:
         return assign_groups(self.groupings[fit].partition, variables, columns, len(self.rows[fit]))
 
     def scores(self) -> dict[str, float]:
-        """Give the scores that `group_scores` names."""
-        scores = self.prediction_scores(self.group_of_row)
-        if isinstance(self.dataset.outcome, SurvivalOutcome):
-            return {"concordance": self.concordance(), **scores}
-        return scores
+        """Give the scores that `Scorer.group_scores` names."""
+        return self._rank_scores(self.group_of_row) | self._prediction_scores(self.group_of_row)
 
-    def concordance(self) -> float:
-        """Average Harrell's C over the folds that have a comparable pair, by their weight."""
-        outcome = self.dataset.outcome
-        assert isinstance(outcome, SurvivalOutcome)
-        total = weight = 0.0
-        for fit in range(len(self.rows)):
-            weights = self.weights * (self._fit_of_row == fit)
-            value = concordance(outcome, weights, self.group_of_row)
-            if not np.isnan(value):
-                total, weight = total + value * weights.sum(), weight + weights.sum()
-        return float(total / weight) if weight else np.nan
+    def score(self, name: str, group_of_row: Integers) -> float:
+        """Give one score, with the rows in these groups of their own fits."""
+        score = self._rank_scores if name in self._scorer.rank_score_names else self._prediction_scores
+        return score(group_of_row)[name]
 
-    def prediction_scores(self, group_of_row: Integers) -> dict[str, float]:
-        """Give the scores that are means over rows, with the rows in these groups of their own fits."""
-        outcome = self.dataset.outcome
-        predictions, references = self._predictions
-        cells = np.cumsum([0, *self.sizes])[self._fit_of_row] + group_of_row
-        if isinstance(outcome, SurvivalOutcome):
-            one_group = self._brier.score(references, self._fit_of_row)
-            skill = 1 - self._brier.score(predictions, cells) / one_group if one_group > 0 else np.nan
-            return {"brier_skill": skill}
-        if isinstance(outcome, ClassOutcome):
-            return class_scores(outcome, self.weights, predictions[cells], references[self._fit_of_row])
-        return numeric_scores(outcome, self.weights, predictions[cells], references[self._fit_of_row])
+    def _rank_scores(self, group_of_row: Integers) -> dict[str, float]:
+        """Average over the folds that have a comparable pair, by their weight."""
+        by_fold = [self.weights * (self._fit_of_row == fit) for fit in range(len(self.rows))]
+        scores = [self._scorer.rank_scores(weights, group_of_row) for weights in by_fold]
+        sizes = np.array([weights.sum() for weights in by_fold])
+        values = {name: np.array([fold[name] for fold in scores]) for name in self._scorer.rank_score_names}
+        return {name: weighted_mean(value, sizes * ~np.isnan(value)) for name, value in values.items()}
+
+    def _prediction_scores(self, group_of_row: Integers) -> dict[str, float]:
+        return self._scorer.prediction_scores(self._forecasts, self._fit_of_row, group_of_row)
 
     @cached_property
-    def _brier(self) -> BrierScore:
-        assert isinstance(self.dataset.outcome, SurvivalOutcome)
-        return BrierScore(self.dataset.outcome, self.weights)
+    def _scorer(self) -> Scorer:
+        return self.dataset.outcome.scorer(self.weights)
 
     @cached_property
-    def _predictions(self) -> tuple[Floats, Floats]:
-        """Stack the predictions of all fits' groups, and of each fit's rows as one group."""
-        fits: list[Any] = [grouping.estimates for grouping in self.groupings]
-        if isinstance(self.dataset.outcome, SurvivalOutcome):
-            pairs = [(fit.survival_at(self._brier.times), fit.overall.at(self._brier.times)) for fit in fits]
-        elif isinstance(self.dataset.outcome, ClassOutcome):
-            pairs = [(fit.shares, fit.counts.sum(axis=0) / fit.counts.sum()) for fit in fits]
-        else:
-            pairs = [(fit.values, np.nansum(fit.means * fit.sizes) / fit.sizes.sum()) for fit in fits]
-        groups, overall = zip(*pairs, strict=True)
-        return np.concatenate(groups), np.array(overall)
+    def _forecasts(self) -> Forecasts:
+        return self._scorer.forecasts([grouping.estimates for grouping in self.groupings])

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from partdsa_py._arrays import Floats
+from partdsa_py._display.text import Table, common_style, in_style
 from partdsa_py._report.html import Section
-from partdsa_py._report.tables import Table, common_style, in_style
 from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first
 
 if TYPE_CHECKING:

@@ -6,10 +6,9 @@ from functools import partial
 import numpy as np
 
 from partdsa_py._arrays import Integers
-from partdsa_py._draws import generator, outcome_of
+from partdsa_py._draws import generator
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._trust.held_out import HeldOut, fit_without
-from partdsa_py._trust.scoring import statistic_name
 from partdsa_py._warn import warn
 from partdsa_py._workers import run_on_workers
 
@@ -45,8 +44,7 @@ def permutation_p(
 def _statistic(held_out: HeldOut) -> float:
     if not held_out.groupings:
         return np.nan
-    name = statistic_name(held_out.dataset.outcome)
-    return held_out.concordance() if name == "concordance" else held_out.scores()[name]
+    return held_out.score(held_out.dataset.outcome.statistic, held_out.group_of_row)
 
 
 def _score_permuted(origin: Origin, folds: Integers, seed: int, run: int) -> tuple[float, int]:
@@ -70,7 +68,7 @@ def permuted(origin: Origin, folds: Integers, rng: np.random.Generator) -> Origi
     design = dataset.censoring_design
     dataset = replace(
         dataset,
-        outcome=outcome_of(source, dataset.outcome),
+        outcome=dataset.outcome.take(source),
         case_weights=dataset.case_weights[source],
         censoring_design=None if design is None else replace(design, matrix=design.matrix[source]),
     )

@@ -11,8 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.variable import Variable
-from partdsa_py._estimates.tables import risk_labels
-from partdsa_py._report.plots.style import (
+from partdsa_py._display.style import (
     GREY,
     INK,
     add_legend,
@@ -22,6 +21,7 @@ from partdsa_py._report.plots.style import (
     label_axes,
     wrapped,
 )
+from partdsa_py._estimates.tables import risk_labels
 
 # Colour means a group in every figure, so these bars are grey.
 _REPORTED, _OTHER = "#444444", "#BBBBBB"

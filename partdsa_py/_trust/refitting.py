@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from partdsa_py._arrays import Floats
+from partdsa_py._checks import UnfittableError
 from partdsa_py._fitting.fit import Grouping
 from partdsa_py._fitting.procedure import Origin
+from partdsa_py._losses.options import loss_named
 from partdsa_py._warn import warn
 from partdsa_py._workers import count_kinds
 
@@ -21,11 +23,12 @@ def refit(origin: Origin, case_weights: Floats, seed: int | None = None) -> Grou
     """Fit the rows of positive weight, from the censoring weights to the choice of size."""
     procedure = origin.procedure if seed is None else replace(origin.procedure, seed=seed)
     # With the size given, folds change nothing, unless the loss cross-fits on them.
-    if isinstance(procedure.select, int) and procedure.loss_options.loss != "doubly_robust":
+    _, loss = loss_named(procedure.loss_options.loss, origin.dataset.outcome)
+    if isinstance(procedure.select, int) and not loss.cross_fits:
         procedure = replace(procedure, cv=None)
     try:
         fit = procedure.run(replace(origin.dataset, case_weights=case_weights), origin.sorted_columns)
-    except ValueError as error:
+    except UnfittableError as error:
         return Failure(str(error))
     return fit.grouping(fit.chosen_size)
 

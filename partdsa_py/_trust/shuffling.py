@@ -13,7 +13,6 @@ from partdsa_py._report.tables import SCORE_TITLES
 from partdsa_py._trust.held_out import HeldOut, fit_without, outer_folds
 from partdsa_py._trust.importance import Importance
 from partdsa_py._trust.refitting import Failure, report_failures, size_notes
-from partdsa_py._trust.scoring import skill_name
 from partdsa_py._workers import run_on_workers
 
 _SHUFFLES = 5
@@ -35,7 +34,7 @@ def held_out_importance(
         held_out = HeldOut(dataset, folds, refits[repeat * n_folds : (repeat + 1) * n_folds])
         if held_out.groupings:
             losses.append(_skill_lost(held_out, rng))
-    score = SCORE_TITLES[skill_name(dataset.outcome)]
+    score = SCORE_TITLES[dataset.outcome.skill]
     text = (
         f"The held-out {score} that is lost when a covariate is shuffled among the held-out rows, over "
         f"{n_repeats:,} × {n_folds:,} outer folds. The SD is between the repeats: it is not a sampling error."
@@ -53,8 +52,8 @@ def _fit_one(origin: Origin, all_folds: list[Integers], place: tuple[int, ...]) 
 
 def _skill_lost(held_out: HeldOut, rng: np.random.Generator) -> Floats:
     """Give each variable's mean loss over a few shuffles."""
-    name = skill_name(held_out.dataset.outcome)
-    skill = held_out.prediction_scores(held_out.group_of_row)[name]
+    name = held_out.dataset.outcome.skill
+    skill = held_out.score(name, held_out.group_of_row)
     columns_by_fit = [held_out.columns_of(fit) for fit in range(len(held_out.rows))]
     losses = np.zeros(len(held_out.dataset.columns))
     for variable in sorted(set().union(*columns_by_fit)):
@@ -64,5 +63,5 @@ def _skill_lost(held_out: HeldOut, rng: np.random.Generator) -> Floats:
                 if variable in columns:
                     donors = draw_donors(held_out.weights[rows], rng)
                     groups[rows] = held_out.route(fit, columns | {variable: columns[variable][donors]})
-            losses[variable] += (skill - held_out.prediction_scores(groups)[name]) / _SHUFFLES
+            losses[variable] += (skill - held_out.score(name, groups)) / _SHUFFLES
     return losses

@@ -10,10 +10,10 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.variable import Variable
+from partdsa_py._display.text import Table, number
 from partdsa_py._estimates.tables import group_table
 from partdsa_py._report.html import Section
 from partdsa_py._report.names import position_of
-from partdsa_py._report.tables import Table, number
 from partdsa_py._search.partition import Partition
 from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first
 

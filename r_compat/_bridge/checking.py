@@ -9,7 +9,6 @@ import numpy as np
 
 from partdsa_py import PartDSA, Results
 from partdsa_py._for_r import (
-    BASELINES,
     CensoringDesign,
     Dataset,
     Integers,
@@ -152,7 +151,7 @@ def _check_trees(dataset: Dataset, horizon: Any, folds: Integers | None, method:
     if folds is not None:
         folds = np.unique(folds[present]).searchsorted(folds) * present
     sorted_columns = SortedColumns(complete.columns, complete.schema.variables)
-    for loss, name in BASELINES.items():
+    for loss, name in outcome.tree_losses.items():
         modelled = complete if loss == "ipcw" else replace(complete, censoring_design=None)
         scale = "time" if loss == "ipcw" and not outcome.time[present].all() else "log"
         built = build_loss(modelled, LossOptions(loss, horizon, scale=scale))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py import Surv
-from partdsa_py._for_r import Dataset, NumericOutcome, SurvivalOutcome
+from partdsa_py._for_r import ClassOutcome, Dataset, NumericOutcome, SurvivalOutcome
 from r_compat._bridge.report import Verdict, first_difference
 from r_compat._bridge.session import RError, call
 from r_compat._bridge.values import covariate_table
@@ -69,6 +69,7 @@ def _outcome(dataset: Dataset, rows: np.ndarray) -> tuple[Any, Any]:
         return np.log(time) if time.all() else time, outcome.event[rows]
     if isinstance(outcome, NumericOutcome):
         return outcome.values[rows], None
+    assert isinstance(outcome, ClassOutcome)
     return pd.Categorical(outcome.codes[rows]), None
 
 

@@ -29,7 +29,6 @@ from partdsa_py._for_r import (
     listing,
     name_rows,
     outcome_from_argument,
-    outcome_of,
     read_formula,
     read_weights,
     weights_column_of,
@@ -47,7 +46,7 @@ class Sample(NamedTuple):
 
     def take(self, rows: Integers) -> "Sample":
         """Select rows by position, with repeats."""
-        outcome = outcome_of(rows, self.outcome)
+        outcome = self.outcome.take(rows)
         return Sample(self.columns.take(rows, axis=1), outcome, self.wt[rows], self.labels[rows])
 
 

@@ -73,6 +73,7 @@ class Loss:
             return Response(
                 indicators, np.ones_like(indicators), a, "squared" if self.name == "gini" else "log"
             )
+        assert isinstance(outcome, SurvivalOutcome)
         if self._control.wt_method == "KM":
             weights = km_weights(outcome, self._times)
         else:

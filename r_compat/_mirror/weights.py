@@ -9,6 +9,7 @@ from partdsa_py._for_r import (
     Floats,
     Integers,
     Likelihood,
+    RiskSets,
     SurvivalOutcome,
     Variable,
     cholesky,
@@ -81,10 +82,9 @@ def _cox_uncensored(time: Floats, censored: Flags, design: Floats) -> Floats:
 
 def _cox_coefficients(position: Integers, ended: Flags, design: Floats) -> Floats:
     """Take R's Newton steps. In a fold a coefficient often has no limit, and then where R stops matters."""
-    counts = np.bincount(position, ended).astype(float)
-    last_set = ((counts > 0).cumsum() - 1)[position]
-    rows = last_set >= 0
-    likelihood = Likelihood(last_set[rows], ended[rows], np.ones(rows.sum()), counts[counts > 0], "efron")
+    rows = position >= position[ended].min()
+    sets = RiskSets(np.arange(position.max() + 1.0), position[rows], ended[rows])
+    likelihood = Likelihood(sets, np.ones(rows.sum()), "efron")
     terms, zeros = design[rows].T, np.zeros(design.shape[1])
     best = trial = likelihood.at(zeros, terms, zeros)
     halvings = 0

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from partdsa_py import load_gbsg2
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._trees.exposure import rescaled_times
+from partdsa_py._outcomes import SurvivalOutcome
+from partdsa_py._outcomes.censored.exposure import rescaled_times
 from partdsa_py._trees.method import PruningSequence
 from r_compat._bridge.ties import describe_tie
 from r_compat._bridge.tree_checks import TreeCheck

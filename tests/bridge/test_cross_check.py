@@ -7,7 +7,7 @@ import r_compat
 from partdsa_py import CART, PartDSA, load_gbsg2
 from partdsa_py._data.dataset import from_formula
 from partdsa_py._estimates.curves import Curve
-from partdsa_py._losses.censoring import CoxCensoring
+from partdsa_py._outcomes.censored.censoring import CoxCensoring
 from r_compat import cross_check
 from r_compat._bridge import checking, partdsa_check
 from r_compat._bridge.report import CrossCheck, Verdict

@@ -5,15 +5,22 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.duration.hazard_regression import PHReg
 from statsmodels.duration.survfunc import survdiff
 
-from partdsa_py._estimates import cox
-from partdsa_py._estimates.comparisons import hazard_ratios, logrank_p
-from partdsa_py._estimates.curves import Curve, group_curves
+from partdsa_py._estimates import comparisons, cox
+from partdsa_py._estimates.curves import Curve
 from partdsa_py._estimates.sums import weighted_products
 from tests.support.cohorts import cohort
 
 
 def curves_of(data, n_groups=3):
-    return group_curves(data.outcome, data.weights, data.group, n_groups)
+    return data.outcome.group_curves(data.weights, data.group, n_groups)
+
+
+def hazard_ratios(curves):
+    return comparisons.hazard_ratios(Curve.cells(curves), len(curves))
+
+
+def logrank_p(curves):
+    return comparisons.logrank_p(Curve.cells(curves), len(curves))
 
 
 def life_table(events=(), censored=()):
@@ -91,7 +98,7 @@ def test_cox_fit_is_that_of_statsmodels_whatever_the_scale_and_with_redundant_te
     rows = data.repeated()
     expected = PHReg(rows.time, np.c_[rows.a, rows.b], rows.event, ties=ties).fit().params
     design = np.c_[data.a * 1e6 + 1e9, np.full(120, 0.1), data.b * 1e-6, data.a - data.b]
-    fit = cox.fit_cox(data.outcome.timeline.position, data.event, design, data.weights, ties)
+    fit = cox.fit_cox(data.outcome.risk_sets(data.weights), design, data.weights, ties)
     assert_allclose(fit.coefficients * [1e6, 1, 1e-6, 1], [expected[0], 0, expected[1], 0], rtol=1e-7)
     assert not fit.unsettled.any()
 
@@ -99,7 +106,7 @@ def test_cox_fit_is_that_of_statsmodels_whatever_the_scale_and_with_redundant_te
 def test_a_ridge_fit_balances_the_score_against_the_penalty():
     data = cohort(0)._replace(weights=np.ones(120))
     design = np.c_[data.a, data.a, 3 * data.b]
-    fit = cox.fit_cox(data.outcome.timeline.position, data.event, design, data.weights, ridge=4.0)
+    fit = cox.fit_cox(data.outcome.risk_sets(data.weights), design, data.weights, ridge=4.0)
     assert_allclose(
         PHReg(data.time, design, data.event).score(fit.coefficients), 4 * fit.coefficients, atol=1e-7
     )

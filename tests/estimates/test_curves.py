@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from partdsa_py._estimates.curves import Curve, group_curves
+from partdsa_py._estimates.curves import Curve
 from tests.support.cohorts import cohort, slow_survival, slow_uncensored
 
 
@@ -40,7 +40,7 @@ def test_curves_bands_and_medians_are_those_of_lifelines_on_the_repeated_rows(se
 def test_group_curves_follow_the_definitions_under_fractional_weights(seed):
     data = cohort(seed, n=50)
     data = data._replace(weights=data.weights * (data.b + 1))
-    for group, curve in enumerate(group_curves(data.outcome, data.weights, data.group, 3)):
+    for group, curve in enumerate(data.outcome.group_curves(data.weights, data.group, 3)):
         rows = data.take(data.group == group)
         assert_allclose(curve.at(data.time), [slow_survival(rows, t) for t in data.time], atol=1e-12)
         assert_allclose(curve.uncensored, [slow_uncensored(rows, t) for t in curve.time])
@@ -48,7 +48,7 @@ def test_group_curves_follow_the_definitions_under_fractional_weights(seed):
 
 def test_groups_that_meet_at_one_time_stay_apart():
     data = cohort(0, n=40)._replace(time=np.ones(40), weights=np.ones(40))
-    curves = group_curves(data.outcome, data.weights, data.group * 150, 301)
+    curves = data.outcome.group_curves(data.weights, data.group * 150, 301)
     assert [curve.at_risk[0] for curve in curves[::150]] == np.bincount(data.group).tolist()
 
 

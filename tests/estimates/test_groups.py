@@ -9,9 +9,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
-from partdsa_py._estimates.groups import estimate, estimate_like, estimates_from_dict
 from partdsa_py._estimates.tables import risk_labels
+from partdsa_py._outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
+from partdsa_py._saving.fits import estimates_from_dict
 from tests.support.cohorts import cohort
 
 KINDS = ["brier", "l2", "l1", "gini"]
@@ -25,7 +25,7 @@ def outcome_of(data, loss):
 
 def estimates_of(data, loss, n_groups=3, horizon=None):
     settings = SimpleNamespace(name=loss, horizon=horizon)
-    return estimate(outcome_of(data, loss), data.weights, data.group, n_groups, settings)
+    return outcome_of(data, loss).estimate(data.weights, data.group, n_groups, settings)
 
 
 @pytest.mark.parametrize("loss", KINDS)
@@ -71,7 +71,7 @@ def test_means_and_quantiles_are_the_usual_ones():
 def test_the_interval_of_a_median_is_the_sign_tests(n):
     values = np.arange(1.0, n + 1)
     loss = SimpleNamespace(name="l1", horizon=None)
-    row = estimate(NumericOutcome(values), np.ones(n), np.zeros(n, int), 1, loss).table().iloc[0]
+    row = NumericOutcome(values).estimate(np.ones(n), np.zeros(n, int), 1, loss).table().iloc[0]
     rank = stats.binom.ppf(0.025, n, 0.5) or np.nan
     assert_array_equal(row[2:].astype(float), [np.median(values), rank, n + 1 - rank])
 
@@ -92,14 +92,14 @@ def test_groups_are_ordered_and_an_empty_one_is_last(loss, order):
 def test_the_whole_follow_up_orders_groups_that_tie_up_to_the_horizon(unit):
     outcome = SurvivalOutcome(np.array([1, 2.3, 7, 3.1, 9]) * unit, np.array([0, 0, 1, 0, 1], bool))
     loss = SimpleNamespace(name="brier", horizon=5 * unit)
-    assert estimate(outcome, np.ones(5), np.array([0, 0, 0, 1, 1]), 2, loss).risk_order().tolist() == [1, 0]
+    assert outcome.estimate(np.ones(5), np.array([0, 0, 0, 1, 1]), 2, loss).risk_order().tolist() == [1, 0]
 
 
 @pytest.mark.parametrize("loss", KINDS)
 @pytest.mark.parametrize("n", [0, 1, 50])
 def test_new_rows_are_estimated_like_the_training_rows(loss, n):
     trained, data = estimates_of(cohort(0), loss, horizon=5.0), cohort(1, n=n)
-    again = estimate_like(trained, outcome_of(data, loss), data.weights, data.group)
+    again = trained.like(outcome_of(data, loss), data.weights, data.group)
     fresh = estimates_of(data, loss, horizon=5.0)
     pd.testing.assert_frame_equal(again.table(), fresh.table())
     assert_array_equal(again.predictions(), fresh.predictions())
@@ -109,7 +109,8 @@ def test_new_rows_are_estimated_like_the_training_rows(loss, n):
 def test_estimates_survive_strict_json_and_pickle(loss):
     estimates = estimates_of(cohort(0, n=14), loss, n_groups=4)
     saved = json.dumps(estimates.to_dict(), allow_nan=False)
-    for loaded in (estimates_from_dict(json.loads(saved)), pickle.loads(pickle.dumps(estimates))):
+    kind = type(outcome_of(cohort(0), loss))
+    for loaded in (estimates_from_dict(json.loads(saved), kind), pickle.loads(pickle.dumps(estimates))):
         pd.testing.assert_frame_equal(loaded.table(), estimates.table(), check_exact=True)
         assert_array_equal(loaded.predictions(), estimates.predictions())
 
@@ -138,7 +139,7 @@ def test_damage_anywhere_is_refused(loss, damage):
         if damage == "remove":
             del holder[key]
         with pytest.raises(ValueError, match="saved entry"):
-            estimates_from_dict(saved)
+            estimates_from_dict(saved, type(outcome_of(cohort(0), loss)))
 
 
 @pytest.mark.parametrize(
@@ -147,6 +148,8 @@ def test_damage_anywhere_is_refused(loss, damage):
 )
 def test_an_impossible_life_table_is_refused(change):
     curve = {"time": [1, 2], "events": [1, 1], "censored": [0, 0]}
-    assert estimates_from_dict({"kind": "survival", "limit": 2, "curves": [curve]}).predictions() == [1.5]
+    assert estimates_from_dict(
+        {"kind": "survival", "limit": 2, "curves": [curve]}, SurvivalOutcome
+    ).predictions() == [1.5]
     with pytest.raises(ValueError, match=f"saved entry '{next(iter(change))}'"):
-        estimates_from_dict({"kind": "survival", "limit": 2, "curves": [curve | change]})
+        estimates_from_dict({"kind": "survival", "limit": 2, "curves": [curve | change]}, SurvivalOutcome)

@@ -2,11 +2,17 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
-from partdsa_py._estimates.curves import group_curves
-from partdsa_py._estimates.groups import ClassEstimates, NumericEstimates, SurvivalEstimates
-from partdsa_py._estimates.scores import BrierScore, concordance, group_scores
+from partdsa_py._estimates.concordance import concordance
+from partdsa_py._outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
+from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
+from partdsa_py._outcomes.censored.scores import BrierScore
+from partdsa_py._outcomes.classes.estimates import ClassEstimates
+from partdsa_py._outcomes.number.estimates import NumericEstimates
 from tests.support.cohorts import cohort, slow_survival, slow_uncensored
+
+
+def group_scores(trained, outcome, weights, group):
+    return outcome.scorer(weights).group_scores(trained, group)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -16,7 +22,9 @@ def test_concordance_is_that_of_lifelines_on_the_repeated_rows(seed):
     rows = data.repeated()
     for risk in (lambda d: d.group, lambda d: d.a, lambda d: d.a.round(1)):
         expected = lifelines.utils.concordance_index(rows.time, -risk(rows), rows.event)
-        assert concordance(data.outcome, data.weights, risk(data)) == pytest.approx(expected, rel=1e-12)
+        assert concordance(data.outcome.risk_sets(data.weights), data.weights, risk(data)) == pytest.approx(
+            expected, rel=1e-12
+        )
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -26,7 +34,7 @@ def test_concordance_counts_pairs_under_fractional_weights(seed):
     t, e = data.time[:, None], data.event[:, None]
     pairs = np.outer(w, w) * (e & ((t < t.T) | ((t == t.T) & ~e.T)))
     expected = (pairs * (np.sign(risk[:, None] - risk) + 1) / 2).sum() / pairs.sum()
-    assert concordance(data.outcome, w, risk) == pytest.approx(expected, abs=1e-12)
+    assert concordance(data.outcome.risk_sets(w), w, risk) == pytest.approx(expected, abs=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -41,7 +49,9 @@ def test_concordance_counts_pairs_under_fractional_weights(seed):
 )
 def test_concordance_without_a_comparable_pair_is_nan(time, event, risk):
     outcome = SurvivalOutcome(np.array(time, float), np.array(event, bool))
-    assert np.isnan(concordance(outcome, np.ones(len(time)), np.array(risk, float)))
+    assert np.isnan(
+        concordance(outcome.risk_sets(np.ones(len(time))), np.ones(len(time)), np.array(risk, float))
+    )
 
 
 def slow_brier(data, times, survival):
@@ -57,7 +67,7 @@ def slow_brier(data, times, survival):
 @pytest.mark.parametrize("seed", range(4))
 def test_brier_skill_follows_its_definition(seed):
     training, data = cohort(seed + 10), cohort(seed, n=60)
-    trained = SurvivalEstimates(group_curves(training.outcome, training.weights, training.group, 3), 10.0)
+    trained = SurvivalEstimates(training.outcome.group_curves(training.weights, training.group, 3), 10.0)
     rows = data.repeated()
     times = np.linspace(*np.quantile(rows.time, [0.1, 0.9], method="averaged_inverted_cdf"), 30).round(12)
     rows = rows._replace(time=rows.time.round(12))
@@ -79,7 +89,7 @@ def test_brier_skill_follows_its_definition(seed):
 
 def test_one_group_has_no_skill_and_half_concordance():
     training, data = cohort(1, n_groups=1), cohort(2, n_groups=1)
-    trained = SurvivalEstimates(group_curves(training.outcome, training.weights, training.group, 1), 10.0)
+    trained = SurvivalEstimates(training.outcome.group_curves(training.weights, training.group, 1), 10.0)
     scores = group_scores(trained, data.outcome, data.weights, data.group)
     assert scores == pytest.approx({"concordance": 0.5, "brier_skill": 0.0})
 

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from partdsa_py._losses import outcome_model
-from partdsa_py._losses.doubly_robust import augmented
-from partdsa_py._losses.outcome_model import fit_outcome_model
+from partdsa_py._outcomes.censored import outcome_model
+from partdsa_py._outcomes.censored.doubly_robust import augmented
+from partdsa_py._outcomes.censored.outcome_model import fit_outcome_model
 from tests.support.cohorts import cohort
 from tests.support.losses import loss_of, risk_of
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from partdsa_py._data.outcomes import SurvivalOutcome
+from partdsa_py._outcomes import SurvivalOutcome
 from r_compat import DSA_control, Surv, partDSA, set_seed
 from r_compat._mirror.r_text import format_number, format_numbers, rounded, vector_lines
 from r_compat._mirror.stream import shuffle

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from partdsa_py._data.variable import Variable
+from partdsa_py._display.text import Table
 from partdsa_py._report import html
 from partdsa_py._report.html import Section, render_html
-from partdsa_py._report.tables import Table
 from partdsa_py._search.partition import Condition
 from tests.support.findings import HIGH_1, HIGH_2, LOW_1, LOW_2, W, awkward_findings, findings_of
 from tests.support.partitions import AWKWARD_TEXTS

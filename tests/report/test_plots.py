@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from partdsa_py._data.variable import Variable
+from partdsa_py._display.style import colour_of, dashes_of
 from partdsa_py._estimates.curves import Curve
-from partdsa_py._estimates.survival import SurvivalEstimates
+from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
 from partdsa_py._report.plots import plot_cv, plot_partition, plot_rules, plot_survival
-from partdsa_py._report.plots.style import colour_of, dashes_of
 from partdsa_py._search.partition import Condition
 from tests.support.findings import awkward_findings, findings_of
 from tests.support.partitions import random_partition, route

@@ -6,11 +6,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from partdsa_py._display.text import number
 from partdsa_py._estimates.curves import Curve
-from partdsa_py._estimates.survival import SurvivalEstimates
+from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
 from partdsa_py._report.escaping import escape_latex, guard_formula
 from partdsa_py._report.summary import summarise
-from partdsa_py._report.tables import number
 from partdsa_py._rules import rule_texts
 from tests.support.findings import awkward_findings, findings_of
 from tests.support.partitions import AWKWARD_TEXTS, random_partition, random_variables

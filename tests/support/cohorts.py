@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from partdsa_py._data.outcomes import SurvivalOutcome
+from partdsa_py._outcomes import SurvivalOutcome
 
 
 class Cohort(NamedTuple):

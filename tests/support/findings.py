@@ -5,9 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
 from partdsa_py._data.variable import Variable
-from partdsa_py._estimates.groups import estimate
+from partdsa_py._outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
 from partdsa_py._report.findings import Findings
 from partdsa_py._search.partition import Condition
 from tests.support.partitions import AWKWARD_TEXTS
@@ -39,7 +38,7 @@ def findings_of(partition=EITHER_HIGH, variables=W, kind="survival", n_rows=400,
         "variables": variables,
         "extents": {i: (0.0, 100.0) for i, variable in enumerate(variables) if variable.kind == "numeric"},
         "partition": partition,
-        "estimates": estimate(outcome, np.ones(n_rows), group, size, SimpleNamespace(name="", horizon=None)),
+        "estimates": outcome.estimate(np.ones(n_rows), group, size, SimpleNamespace(name="", horizon=None)),
         "cv_table": pd.DataFrame(columns, index=sizes),
         "chosen_size": size,
     }

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from partdsa_py import CART, PartDSA, Surv, load_gbsg2
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._trees.exposure import rescaled_times
+from partdsa_py._outcomes import SurvivalOutcome
+from partdsa_py._outcomes.censored.exposure import rescaled_times
 from tests.support.tree_trials import trial
 
 GBSG2 = "Surv(time, cens) ~ ."

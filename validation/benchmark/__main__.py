@@ -11,7 +11,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from partdsa_py._report.plots.style import colour_of
+from partdsa_py._display.style import colour_of
 from validation.benchmark import measurements
 from validation.benchmark.cases import make_table, our_fit, seconds_of
 from validation.benchmark.measurements import Comparison

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from partdsa_py._arrays import Floats
-from partdsa_py._report.plots.style import colour_of
+from partdsa_py._display.style import colour_of
 from validation.study.measures import CURVE_TIMES
 from validation.study.methods import PAPER_METHODS, Setting
 from validation.study.replicates import MEASURES, MOST_CURVES

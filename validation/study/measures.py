@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._estimates.scores import concordance
+from partdsa_py._estimates.concordance import concordance
+from partdsa_py._outcomes import SurvivalOutcome
 from validation.design import is_good
 
 CURVE_TIMES = np.linspace(0, 4, 21)
@@ -47,7 +47,8 @@ class TestRows:
         tied = _pairs(np.bincount(ranks)) / self._all_pairs
         if tied == 1:
             return np.nan, np.nan
-        halved = concordance(self._outcome, np.ones(len(ranks)), ranks)
+        weights = np.ones(len(ranks))
+        halved = concordance(self._outcome.risk_sets(weights), weights, ranks)
         untied = (halved - tied / 2) / (1 - tied)
         return untied, (untied + halved) / 2
 

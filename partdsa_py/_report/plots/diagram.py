@@ -14,8 +14,8 @@ from matplotlib.patches import FancyBboxPatch, Rectangle
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
+from partdsa_py._display.style import GREY, INK, axes_or_new, colour_of, tint_of, wrapped
 from partdsa_py._report.findings import Findings
-from partdsa_py._report.plots.style import GREY, INK, axes_or_new, colour_of, tint_of, wrapped
 from partdsa_py._report.tables import group_headlines, group_names
 from partdsa_py._rules import simplify
 from partdsa_py._rules.wording import EVERYONE, condition_text

@@ -21,9 +21,9 @@ from numpy.typing import ArrayLike
 
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.variable import Variable
+from partdsa_py._display.style import INK, add_legend, axes_or_new, label_axes, tint_of, wrapped
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.names import position_of
-from partdsa_py._report.plots.style import INK, add_legend, axes_or_new, label_axes, tint_of, wrapped
 from partdsa_py._report.tables import group_names
 from partdsa_py._rules import simplify
 from partdsa_py._rules.wording import admitted_levels, bound_of, number_text

@@ -3,8 +3,8 @@
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from partdsa_py._display.style import GREY, INK, add_legend, axes_or_new, label_axes
 from partdsa_py._report.findings import Findings
-from partdsa_py._report.plots.style import GREY, INK, add_legend, axes_or_new, label_axes
 
 
 def plot_cv(findings: Findings, ax: Axes | None = None) -> Axes:

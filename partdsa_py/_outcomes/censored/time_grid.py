@@ -2,22 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import SurvivalOutcome
+from partdsa_py._data.outcomes import OutcomeCoding
+from partdsa_py._estimates.averaging import Averaging
 from partdsa_py._estimates.curves import ROUNDING, Curve, rows_by_group
 from partdsa_py._estimates.saved import read_amounts, require
-from partdsa_py._estimates.survival import SurvivalEstimates
+from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
+
+if TYPE_CHECKING:
+    from partdsa_py._outcomes.censored.outcome import SurvivalOutcome
 
 _MOST_TIMES = 25
 _DECIMALS = 4  # far below the error of a curve of a few dozen rows, and a third of the digits to save
 
 
 @dataclass(frozen=True, eq=False)
-class TimeGrid:
+class TimeGrid(Averaging):
     """Event times at equal drops of the `marginal` curve, and the `limit` of restricted means.
 
     From one of these times to the next, every curve falls in step with the marginal one.
@@ -27,16 +31,50 @@ class TimeGrid:
     times: Floats
     limit: float
 
+    score_names = ("concordance", "brier_skill")
+
     @classmethod
-    def fit(cls, outcome: SurvivalOutcome, case_weights: Floats, horizon: float | None) -> Self:
+    def fit(cls, outcome: "SurvivalOutcome", case_weights: Floats, horizon: float | None) -> Self:
         """Choose the times. If there are few event times, take them all."""
-        marginal = Curve.of_outcome(outcome, case_weights)
+        marginal = outcome.curve(case_weights)
         has_events = marginal.events > 0
         times, drops = marginal.time[has_events], 1 - marginal.survival[has_events]
         if len(times) > _MOST_TIMES:
             levels = drops[-1] * (np.arange(1, _MOST_TIMES) / _MOST_TIMES - ROUNDING)
             times = np.unique(np.append(times[drops.searchsorted(levels)], times[-1]))
         return cls(marginal, times, marginal.last_time if horizon is None else horizon)
+
+    @property
+    def n_values(self) -> int:
+        """The number of times."""
+        return len(self.times)
+
+    def survival_grid(self, member: str) -> Self:
+        """Give what reads the values as survival curves."""
+        return self
+
+    def condensed(self, values: Floats) -> Floats:
+        """Give each curve as its restricted mean, which averages alike and far faster."""
+        return self.restricted_means(values)[:, None]
+
+    def scores(
+        self, outcome: "SurvivalOutcome", weights: Floats, values: Floats, training: Floats
+    ) -> dict[str, float]:
+        """Score rows' curves."""
+        if not weights.any():
+            return dict.fromkeys(self.score_names, np.nan)
+        scorer = outcome.scorer(weights)
+        times = scorer.brier.times
+        skill = scorer.brier.skill(self.survival_at(values, times), self.marginal.at(times))
+        return scorer.rank_scores(weights, -self.restricted_means(values)) | {"brier_skill": skill}
+
+    def error(self, scores: dict[str, float]) -> float:
+        """Give 1 − concordance."""
+        return 1 - scores["concordance"]
+
+    def check_saved(self, values: Floats) -> None:
+        """Refuse values that are not curves."""
+        require((np.diff(values, prepend=1, append=0) <= 0).all(), "values", "curves that fall from 1")
 
     def survival_at(self, curves: Floats, times: Floats) -> Floats:
         """Read rows × grid times as rows × `times`, carrying each curve flat past its end."""
@@ -81,7 +119,7 @@ class TimeGrid:
         return SurvivalEstimates((self.marginal,), self.limit).to_dict() | {"times": self.times.tolist()}
 
     @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> Self:
+    def from_dict(cls, saved: Any, coding: OutcomeCoding) -> Self:
         """Check and read what `to_dict` gave."""
         estimates = SurvivalEstimates.from_dict(saved)
         marginal, times = estimates.curves[0], read_amounts(saved, "times", (None,))
@@ -98,7 +136,7 @@ def _from_start(curves: Floats) -> Floats:
 class GroupCurves:
     """Makes the Kaplan–Meier curves of any groups of one outcome's rows, as groups × grid times."""
 
-    def __init__(self, outcome: SurvivalOutcome, grid: TimeGrid) -> None:
+    def __init__(self, outcome: "SurvivalOutcome", grid: TimeGrid) -> None:
         # With a time's events first, the product over rows equals that over times.
         self._order = np.lexsort((~outcome.event, outcome.time))
         self._event = outcome.event

@@ -1,16 +1,19 @@
 """The deviance of rpart's ``method="exp"``: Poisson, on a time scale that makes the baseline hazard 1."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from partdsa_py._arrays import Floats
-from partdsa_py._data.outcomes import SurvivalOutcome
-from partdsa_py._estimates.curves import Curve
 from partdsa_py._search.response import Response
+
+if TYPE_CHECKING:
+    from partdsa_py._outcomes.censored.outcome import SurvivalOutcome
 
 _MOST_INTERVALS = 1000
 
 
-def deviance_response(outcome: SurvivalOutcome, case_weights: Floats) -> Response:
+def deviance_response(outcome: "SurvivalOutcome", case_weights: Floats) -> Response:
     """Give events ÷ exposure, weighted by exposure, so that the risk is the deviance per patient."""
     exposure = rescaled_times(outcome, case_weights)
     w = case_weights * exposure
@@ -18,9 +21,9 @@ def deviance_response(outcome: SurvivalOutcome, case_weights: Floats) -> Respons
     return Response((outcome.event / exposure)[:, None], w[:, None], a, "log")
 
 
-def rescaled_times(outcome: SurvivalOutcome, case_weights: Floats) -> Floats:
+def rescaled_times(outcome: "SurvivalOutcome", case_weights: Floats) -> Floats:
     """Give each row's cumulative hazard, from a constant rate between successive event times."""
-    table = Curve.of_outcome(outcome, case_weights)
+    table = outcome.curve(case_weights)
     # An event at time 0 needs some exposure: it gets the limit of an event just after 0.
     instant = 1e-9 * table.time[table.time > 0].min(initial=1.0)
     times = np.maximum(table.time, instant)

@@ -2,16 +2,20 @@
 
 from abc import ABC, abstractmethod
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.censoring_design import CensoringDesign
 from partdsa_py._data.messages import count_rows, listing
-from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._estimates.cox import fit_cox
 from partdsa_py._estimates.curves import Curve
+from partdsa_py._estimates.risk_sets import RiskSets
 from partdsa_py._warn import warn
+
+if TYPE_CHECKING:
+    from partdsa_py._outcomes.censored.outcome import SurvivalOutcome
 
 _COX_FLOOR = 0.05
 _LARGEST_HAZARD = -np.log(_COX_FLOOR)
@@ -23,7 +27,7 @@ class Censoring(ABC):
 
     description: str
 
-    def __init__(self, outcome: SurvivalOutcome) -> None:
+    def __init__(self, outcome: "SurvivalOutcome") -> None:
         self.outcome = outcome
 
     def weights(self, times: Floats, rows: slice = _ALL) -> Floats:
@@ -46,7 +50,7 @@ class KaplanMeierCensoring(Censoring):
 
     description = "Kaplan–Meier"
 
-    def __init__(self, outcome: SurvivalOutcome, marginal: Curve) -> None:
+    def __init__(self, outcome: "SurvivalOutcome", marginal: Curve) -> None:
         super().__init__(outcome)
         self.marginal = marginal
         _, times, position = outcome.timeline
@@ -63,12 +67,13 @@ class KaplanMeierCensoring(Censoring):
 class CoxCensoring(Censoring):
     """``G = exp(−risk · Breslow's cumulative hazard)``, but never below the floor."""
 
-    def __init__(self, outcome: SurvivalOutcome, case_weights: Floats, design: CensoringDesign) -> None:
+    def __init__(self, outcome: "SurvivalOutcome", case_weights: Floats, design: CensoringDesign) -> None:
         super().__init__(outcome)
         self.description = f"Cox, {design.formula}"
         position, censored = outcome.timeline.position, ~outcome.event
         # Each time has two places, so that its events leave before its censorings.
-        fit = fit_cox(2 * position + censored, censored, design.matrix, case_weights)
+        sets = RiskSets(outcome.timeline.times.repeat(2), 2 * position + censored, censored)
+        fit = fit_cox(sets, design.matrix, case_weights)
         self.risk = fit.risk
         self.hazard_before = np.concatenate(([0.0], fit.hazard.cumsum()))[::2]
         self.at_own_time = self.hazard_before[position]
@@ -104,7 +109,7 @@ class CoxCensoring(Censoring):
 
 
 def fit_censoring(
-    outcome: SurvivalOutcome, case_weights: Floats, marginal: Curve, design: CensoringDesign | None
+    outcome: "SurvivalOutcome", case_weights: Floats, marginal: Curve, design: CensoringDesign | None
 ) -> Censoring:
     """Fit a Cox model if there is a design, else use the marginal curve."""
     if design is None:

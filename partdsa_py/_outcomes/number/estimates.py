@@ -1,19 +1,24 @@
-"""The estimates of groups with a numeric or a class outcome."""
+"""The estimates of groups with a numeric outcome."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import ClassOutcome, NumericOutcome
-from partdsa_py._data.values import is_json_label
+from partdsa_py._display.text import number
 from partdsa_py._estimates.curves import ROUNDING, Z_95, rows_by_group
+from partdsa_py._estimates.groups import Estimates
 from partdsa_py._estimates.quantiles import quantiles
 from partdsa_py._estimates.saved import entry, read_amounts, read_numbers, require, to_json
-from partdsa_py._estimates.sums import sum_by
 from partdsa_py._estimates.tables import group_table, with_interval
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from partdsa_py._outcomes.number.outcome import NumericOutcome
 
 Statistic = Literal["mean", "median"]
 
@@ -22,7 +27,7 @@ _SHAPES = {"means": (), "deviations": (), "quantiles": (len(_LEVELS),), "median_
 
 
 @dataclass(frozen=True, eq=False)
-class NumericEstimates:
+class NumericEstimates(Estimates):
     """Each group's distribution in brief, and the `statistic` that it predicts. NaN is what is unknown."""
 
     statistic: Statistic
@@ -33,10 +38,12 @@ class NumericEstimates:
     """Groups × [5, 25, 50, 75, 95]%."""
     median_intervals: Floats
 
+    caption = "The outcome in each group."
+
     @classmethod
     def fit(
         cls,
-        outcome: NumericOutcome,
+        outcome: "NumericOutcome",
         weights: Floats,
         group_of_row: Integers,
         n_groups: int,
@@ -60,6 +67,10 @@ class NumericEstimates:
             if rank >= 1:
                 intervals[group] = quantiles(x, w, [(rank - 0.5) / n, 1 - (rank - 0.5) / n])
         return cls(statistic, sizes, means, deviations, levels, intervals)
+
+    def like(self, outcome: "NumericOutcome", weights: Floats, group_of_row: Integers) -> Self:
+        """Describe the same groups on other rows."""
+        return self.fit(outcome, weights, group_of_row, len(self.sizes), self.statistic)
 
     @property
     def values(self) -> Floats:
@@ -91,6 +102,16 @@ class NumericEstimates:
         n = np.where(self.sizes > 1, self.sizes, np.nan)
         return self.means[:, None] + np.outer(stdtrit(n - 1, 0.975) * self.deviations / np.sqrt(n), [-1, 1])
 
+    def headlines(self) -> list[str]:
+        """Give each group's mean or median in words."""
+        return [f"{self.statistic} {number(value)}" for value in self.values]
+
+    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str) -> "Axes":
+        """Draw the spread of each group."""
+        from partdsa_py._outcomes.number.figure import plot_spreads
+
+        return plot_spreads(ax, self.quantiles, self.values, outcome_name)
+
     def to_dict(self) -> dict[str, Any]:
         """Give the estimates as JSON values."""
         arrays = {name: to_json(getattr(self, name)) for name in ("sizes", *_SHAPES)}
@@ -110,58 +131,3 @@ class NumericEstimates:
         for name in ("quantiles", "median_intervals"):
             require(not (arrays[name][:, 1:] < arrays[name][:, :-1]).any(), name, "ascending")
         return cls(statistic, sizes, **arrays)
-
-
-@dataclass(frozen=True, eq=False)
-class ClassEstimates:
-    """The weight of each class in each group, as groups × classes."""
-
-    classes: tuple[Any, ...]
-    counts: Floats
-
-    @classmethod
-    def fit(cls, outcome: ClassOutcome, weights: Floats, group_of_row: Integers, n_groups: int) -> Self:
-        """Count the classes in every group."""
-        n_classes = len(outcome.classes)
-        cells = group_of_row.astype(np.intp) * n_classes + outcome.codes
-        counts = sum_by(cells, weights, n_groups * n_classes)
-        return cls(outcome.classes, counts.reshape(n_groups, n_classes))
-
-    @property
-    def shares(self) -> Floats:
-        """Groups × classes; NaN for a group without rows."""
-        sizes = self.counts.sum(axis=1, keepdims=True)
-        return self.counts / np.where(sizes > 0, sizes, np.nan)
-
-    def predictions(self) -> np.ndarray:
-        """Give each group's commonest class, the first of several; None for a group without rows."""
-        labels = pd.Series(self.classes).to_numpy()[self.shares.round(12).argmax(axis=1)]
-        has_rows = self.counts.any(axis=1)
-        return labels if has_rows.all() else np.where(has_rows, labels, np.array(None))
-
-    def risk_order(self) -> Integers:
-        """Order by the mean position of the class: with two classes, by the share of the second."""
-        return (self.shares * np.arange(len(self.classes))).sum(axis=1).round(12).argsort(kind="stable")
-
-    def reordered(self, order: Integers) -> Self:
-        """List the groups in another order."""
-        return replace(self, counts=self.counts[order])
-
-    def table(self) -> pd.DataFrame:
-        """Tabulate the share of each class."""
-        columns = {f"share_{name}": shares for name, shares in zip(self.classes, self.shares.T, strict=True)}
-        return group_table(self.counts.sum(axis=1), columns)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Give the estimates as JSON values. A class that JSON cannot hold becomes its text."""
-        plain = (name.item() if isinstance(name, np.generic) else name for name in self.classes)
-        classes = [name if is_json_label(name) else str(name) for name in plain]
-        return {"kind": "class", "classes": classes, "counts": self.counts.tolist()}
-
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> Self:
-        """Check and read what `to_dict` gave."""
-        classes = entry(saved, "classes")
-        are_labels = isinstance(classes, list) and classes and all(map(is_json_label, classes))
-        require(are_labels and len(set(classes)) == len(classes), "classes", "a list of distinct labels")
-        return cls(tuple(classes), read_amounts(saved, "counts", (None, len(classes))))

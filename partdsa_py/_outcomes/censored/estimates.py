@@ -1,39 +1,67 @@
 """The estimates of groups with a censored outcome."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
+from partdsa_py._display.text import number
 from partdsa_py._estimates.comparisons import hazard_ratios, logrank_p
-from partdsa_py._estimates.curves import Curve, as_rows
+from partdsa_py._estimates.curves import Cells, Curve
+from partdsa_py._estimates.groups import Estimates
 from partdsa_py._estimates.saved import entry, read_amounts, require
 from partdsa_py._estimates.tables import as_counts, group_table, with_interval
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from partdsa_py._outcomes.censored.outcome import SurvivalOutcome
+
 
 @dataclass(frozen=True, eq=False)
-class SurvivalEstimates:
+class SurvivalEstimates(Estimates):
     """Each group's curve, and the `limit` of its restricted mean."""
 
     curves: tuple[Curve, ...]
     limit: float
 
+    caption = "Kaplan–Meier curves with pointwise 95% bands. Ticks mark censored patients."
+    test_titles: ClassVar = {"logrank_p": "Log-rank test"}
+
+    def like(self, outcome: "SurvivalOutcome", weights: Floats, group_of_row: Integers) -> Self:
+        """Tabulate other rows in the same groups."""
+        return replace(self, curves=outcome.group_curves(weights, group_of_row, len(self.curves)))
+
+    def survival_curves(self, member: str) -> Sequence[Curve]:
+        """Give each group's survival curve."""
+        return self.curves
+
+    @property
+    def cells(self) -> Cells:
+        """The groups' life tables as weighted rows."""
+        return self.curves[0].cells(self.curves)
+
+    def tests(self) -> dict[str, float]:
+        """Give the log-rank test."""
+        return {"logrank_p": self.logrank_p}
+
     @cached_property
     def logrank_p(self) -> float:
         """The log-rank test that all groups share one curve; NaN with nothing to compare."""
-        return logrank_p(self.curves)
+        return logrank_p(self.cells, len(self.curves))
 
     @cached_property
     def _hazard_ratios(self) -> Floats:
-        return hazard_ratios(self.curves)
+        return hazard_ratios(self.cells, len(self.curves))
 
     @cached_property
     def overall(self) -> Curve:
         """The curve of all groups together."""
-        return Curve.fit(*as_rows(self.curves)[:3])
+        return self.curves[0].pooled(self.curves)
 
     def survival_at(self, times: Floats) -> Floats:
         """Read the curves as groups × times, carrying each flat past its end."""
@@ -70,6 +98,17 @@ class SurvivalEstimates:
                 **with_interval("hazard_ratio", self._hazard_ratios),
             },
         )
+
+    def headlines(self) -> list[str]:
+        """Give each group's median in words."""
+        medians = (curve.median for curve in self.curves)
+        return [f"median {'not reached' if median == np.inf else number(median)}" for median in medians]
+
+    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str) -> "Axes":
+        """Draw the groups' curves."""
+        from partdsa_py._outcomes.censored.figure import plot_curves
+
+        return plot_curves(ax, self.curves, names, outcome_name)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the life tables as JSON values."""

@@ -16,9 +16,9 @@ from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._estimates.curves import ROUNDING, Curve
 from partdsa_py._estimates.sums import sum_by
-from partdsa_py._losses.censoring import Censoring
 from partdsa_py._losses.loss import in_every_column
-from partdsa_py._losses.outcome_model import OutcomeModel, fit_outcome_model
+from partdsa_py._outcomes.censored.censoring import Censoring
+from partdsa_py._outcomes.censored.outcome_model import OutcomeModel, fit_outcome_model
 from partdsa_py._search.response import Response
 
 _MAX_SPANS = 64

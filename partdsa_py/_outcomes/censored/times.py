@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from partdsa_py._arrays import Floats
+from partdsa_py._checks import UnfittableError
 from partdsa_py._estimates.curves import ROUNDING, Curve
 from partdsa_py._estimates.sums import sum_by
 from partdsa_py._limits import MAX_BRIER_TIMES
@@ -51,7 +52,7 @@ def choose_times(options: LossOptions, marginal: Curve) -> BrierTimes:
         end = marginal.last_time if horizon is None else horizon
         times = _km_times(marginal, end) if rule == "km" else marginal.snapped(end * _SHARES_OF_HORIZON[rule])
         if times[-1] > marginal.last_time:
-            raise ValueError(
+            raise UnfittableError(
                 f"With horizon={horizon:g}, times={rule!r} runs to {times[-1]:g}, but nobody is followed "
                 f"that long: the last follow-up is at {marginal.last_time:g}. Choose an earlier horizon."
             )
@@ -88,12 +89,12 @@ def _check_listed(times: Floats, horizon: float | None, last_time: float) -> Non
     if times.min() <= 0:
         raise ValueError(f"times must be positive, not {times.min():g}. Pass times rather than their logs.")
     if times.max() > last_time:
-        raise ValueError(
+        raise UnfittableError(
             f"times includes {times.max():g}, but nobody is followed that long: the last follow-up is at "
             f"{last_time:g}. List earlier times, in the unit of the follow-up times."
         )
     if horizon is not None and times.max() > horizon:
-        raise ValueError(
+        raise UnfittableError(
             f"times includes {times.max():g}, which is past the horizon of {horizon:g}. "
             "List earlier times, or leave out horizon."
         )

@@ -1,15 +1,17 @@
 """The Cox model of survival on all covariates, behind the doubly robust loss."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.dataset import Dataset
-from partdsa_py._data.outcomes import SurvivalOutcome
 from partdsa_py._estimates.cholesky import cholesky
 from partdsa_py._estimates.cox import fit_cox
 from partdsa_py._estimates.sums import sum_by, weighted_products
+
+if TYPE_CHECKING:
+    from partdsa_py._outcomes.censored.outcome import SurvivalOutcome
 
 _MAX_DUMMIES = 30
 _NEGLIGIBLE = 1e-10
@@ -29,7 +31,7 @@ class OutcomeModel(NamedTuple):
         return self.cumulative_hazards[:, self.event_times.searchsorted(times, side="right")]
 
 
-def fit_outcome_model(dataset: Dataset, outcome: SurvivalOutcome, folds: Integers | None) -> OutcomeModel:
+def fit_outcome_model(dataset: Dataset, outcome: "SurvivalOutcome", folds: Integers | None) -> OutcomeModel:
     """Give each row a model fitted without its fold, or to all rows if there are no folds."""
     weights = dataset.case_weights
     design = _standard_design(dataset)
@@ -45,7 +47,7 @@ def fit_outcome_model(dataset: Dataset, outcome: SurvivalOutcome, folds: Integer
     for fold, hazard in enumerate(hazards):
         own = fit_of_row == fold
         fit = fit_cox(
-            position, outcome.event, design, weights if folds is None else weights * ~own, ridge=ridge
+            outcome.risk_sets(weights), design, weights if folds is None else weights * ~own, ridge=ridge
         )
         risk[own] = fit.risk[own]
         hazard[1:] = fit.hazard[places].cumsum()

@@ -1,0 +1,33 @@
+"""Numbers as text, and tables of text."""
+
+from collections.abc import Iterable, Sequence
+from math import floor, isfinite, isnan, log10
+from typing import NamedTuple
+
+
+class Table(NamedTuple):
+    """Rows of text under a header, which may be empty."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    alignment: str
+    """A letter per column: l for left, r for right, p for prose that may wrap."""
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Round to significant digits, but keep every digit before the point."""
+    if not isfinite(value):
+        return "" if isnan(value) else str(value)
+    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
+
+
+def common_style(values: Iterable[float], digits: int = 4) -> str:
+    """Choose one format for many numbers, with this many significant digits for the largest."""
+    largest = max((abs(value) for value in values if isfinite(value)), default=0.0) or 1.0
+    return f".{max(0, digits - 1 - floor(log10(largest)))}f" if 1e-5 < largest < 1e9 else f".{digits - 1}e"
+
+
+def in_style(values: Iterable[float], style: str) -> list[str]:
+    """Format numbers alike, and leave a gap for NaN."""
+    return ["" if isnan(value) else format(value, style) for value in values]

@@ -1,0 +1,79 @@
+"""How well censored times are predicted."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from partdsa_py._arrays import Floats, Integers
+from partdsa_py._estimates.concordance import concordance
+from partdsa_py._estimates.quantiles import quantiles
+from partdsa_py._estimates.scores import Forecasts, Scorer, ratio
+from partdsa_py._estimates.sums import sum_by
+from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
+
+if TYPE_CHECKING:
+    from partdsa_py._outcomes.censored.outcome import SurvivalOutcome
+
+_N_SKILL_TIMES = 30
+
+
+class BrierScore:
+    """The IPCW Brier score of some rows, averaged over `times`, with their own Kaplan–Meier weights.
+
+    The times are 30, evenly spaced from the 10% to the 90% quantile of the rows' follow-up.
+    """
+
+    def __init__(self, outcome: "SurvivalOutcome", weights: Floats) -> None:
+        marginal = outcome.curve(weights)
+        if not len(marginal.time):
+            raise ValueError("There are no rows to score: none has an outcome and a positive weight.")
+        first, last = quantiles(marginal.time, marginal.events + marginal.censored, [0.1, 0.9])
+        self.times = marginal.snapped(np.linspace(first, last, _N_SKILL_TIMES))
+        _, distinct, position = outcome.timeline
+        self._n_outlived = outcome.alive_after(self.times).sum(axis=1)
+        self._shares = weights / weights.sum()
+        self._event_shares = self._shares * outcome.event / marginal.uncensored_at(distinct)[position]
+        self._uncensored = marginal.uncensored_at(self.times)
+
+    def score(self, survival: Floats, group_of_row: Integers | None = None) -> float:
+        """Score survival at `times`: one curve, rows × times, or groups × times with `group_of_row`."""
+        if survival.ndim == 1:
+            survival, group_of_row = survival[None], np.zeros(len(self._shares), dtype=np.intp)
+        elif group_of_row is None:
+            group_of_row = np.arange(len(survival))
+        width = len(self.times) + 1
+        cells = group_of_row.astype(np.intp) * width + self._n_outlived
+        leaving, dying = (
+            sum_by(cells, shares, len(survival) * width).reshape(-1, width)
+            for shares in (self._shares, self._event_shares)
+        )
+        alive = leaving[:, :0:-1].cumsum(axis=1)[:, ::-1] / self._uncensored
+        errors = alive * (1 - survival) ** 2 + dying[:, :-1].cumsum(axis=1) * survival**2
+        return float(errors[leaving.any(axis=1)].sum() / len(self.times))
+
+    def skill(self, survival: Floats, reference: Floats, group_of_row: Integers | None = None) -> float:
+        """Give 1 − score ÷ that of the `reference`, which is one curve or rows × times."""
+        return 1 - ratio(self.score(survival, group_of_row), self.score(reference))
+
+
+class SurvivalScorer(Scorer):
+    """Concordance and the Brier skill."""
+
+    rank_score_names = ("concordance",)
+
+    @cached_property
+    def brier(self) -> BrierScore:
+        """The Brier score of these rows."""
+        return BrierScore(self.outcome, self.weights)
+
+    def rank_scores(self, weights: Floats, risk: Floats | Integers) -> dict[str, float]:
+        """Give Harrell's C among the rows that have these `weights`."""
+        return {"concordance": concordance(self.outcome.risk_sets(weights), weights, risk)}
+
+    def _forecast(self, trained: SurvivalEstimates) -> tuple[Floats, Floats]:
+        return trained.survival_at(self.brier.times), trained.overall.at(self.brier.times)
+
+    def _scores(self, forecasts: Forecasts, fit_of_row: Integers, place_of_row: Integers) -> dict[str, float]:
+        one_group = self.brier.score(forecasts.references, fit_of_row)
+        return {"brier_skill": 1 - ratio(self.brier.score(forecasts.of_groups, place_of_row), one_group)}

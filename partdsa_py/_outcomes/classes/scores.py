@@ -1,0 +1,28 @@
+"""How well classes are predicted."""
+
+import numpy as np
+
+from partdsa_py._arrays import Floats, Integers
+from partdsa_py._estimates.scores import Forecasts, Scorer, ratio, weighted_mean
+from partdsa_py._outcomes.classes.estimates import ClassEstimates
+
+
+def class_scores(codes: Integers, weights: Floats, shares: Floats, reference: Floats) -> dict[str, float]:
+    """Score rows × classes. `brier_skill` is against `reference`, the training shares, for all or per row."""
+    indicators = codes[:, None] == np.arange(shares.shape[1])
+    brier, one_group = (
+        weighted_mean(((indicators - p) ** 2).sum(axis=1), weights) for p in (shares, reference)
+    )
+    accuracy = weighted_mean((shares.round(12).argmax(axis=1) == codes).astype(float), weights)
+    return {"accuracy": np.nan if np.isnan(brier) else accuracy, "brier_skill": 1 - ratio(brier, one_group)}
+
+
+class ClassScorer(Scorer):
+    """The accuracy and the Brier skill."""
+
+    def _forecast(self, trained: ClassEstimates) -> tuple[Floats, Floats]:
+        return trained.shares, trained.counts.sum(axis=0) / trained.counts.sum()
+
+    def _scores(self, forecasts: Forecasts, fit_of_row: Integers, place_of_row: Integers) -> dict[str, float]:
+        predicted, reference = forecasts.of_groups[place_of_row], forecasts.references[fit_of_row]
+        return class_scores(self.outcome.codes, self.weights, predicted, reference)

@@ -1,0 +1,1 @@
+"""An uncensored number."""

@@ -1,0 +1,18 @@
+"""Bringing a model saved in an earlier format up to date, so that the readers know only the present one."""
+
+from typing import Any
+
+
+def migrated(model: Any, kind: str, version: int) -> Any:
+    """Apply each step from `version` on. `kind` is the envelope's: "groups", "forest" or "boost"."""
+    for step in _STEPS[version - 1 :]:
+        model = step(model, kind)
+    return model
+
+
+def _from_1_to_2(model: dict[str, Any], kind: str) -> dict[str, Any]:
+    """Version 2 has further kinds of outcome, and entries that a model of version 1 gets empty."""
+    return model
+
+
+_STEPS = (_from_1_to_2,)

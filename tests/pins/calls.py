@@ -203,6 +203,7 @@ def results_of(name):
 def _columns(value):
     if isinstance(value, pd.DataFrame | pd.Series):
         table = pd.DataFrame(value)
-        columns = {str(name): cells.tolist() for name, cells in table.items()}
+        names = [f"{name:.9g}" if isinstance(name, float) else str(name) for name in table]
+        columns = {name: cells.tolist() for name, (_, cells) in zip(names, table.items(), strict=True)}
         return columns if table.index.equals(pd.RangeIndex(len(table))) else {"": [*table.index], **columns}
     return {"value": np.atleast_1d(value).tolist()}

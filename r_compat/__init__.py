@@ -5,9 +5,11 @@ from r_compat import _old_pickles
 from r_compat._bridge import cross_check, rpart_baseline
 from r_compat._mirror.calls import partDSA, predict, trim
 from r_compat._mirror.control import DSA_control
+from r_compat._mirror.distributions import rexp, rnorm, runif
 from r_compat._mirror.dump import dumpDSA
 from r_compat._mirror.from_r import from_r
 from r_compat._mirror.progress import loglevel
+from r_compat._mirror.sampling import sample
 from r_compat._mirror.show import showDSA
 from r_compat._mirror.stream import set_seed
 
@@ -20,7 +22,11 @@ __all__ = [
     "loglevel",
     "partDSA",
     "predict",
+    "rexp",
+    "rnorm",
     "rpart_baseline",
+    "runif",
+    "sample",
     "set_seed",
     "showDSA",
     "trim",

@@ -1,14 +1,15 @@
-"""R's default random numbers, as far as `set.seed` and `sample` go, and the folds drawn from them."""
+"""R's one stream of random numbers, and the folds drawn from it."""
 
 import os
 from functools import cache
 
 import numpy as np
 
-from partdsa_py._for_r import Integers
+from partdsa_py._for_r import Floats, Integers
 
 _KEY_LENGTH = 624
 _SCRAMBLES = 675
+_FOR_ZERO = 0.5 / (2**32 - 1)  # what R gives in place of a uniform number of exactly 0
 
 
 @cache
@@ -19,7 +20,7 @@ def _scramble_steps() -> tuple[Integers, Integers]:
 
 
 class _Stream:
-    """A Mersenne Twister, read 16 bits at a time as R's `sample` reads it."""
+    """A Mersenne Twister, seeded and read as R does."""
 
     def __init__(self) -> None:
         self._twister = np.random.MT19937()
@@ -29,29 +30,27 @@ class _Stream:
         factors, increments = _scramble_steps()
         key = factors * np.uint32(seed % 2**32) + increments
         self._twister.state = {"bit_generator": "MT19937", "state": {"key": key, "pos": _KEY_LENGTH}}
-        self._unread: list[int] = []
+        self._unread: list[int] = []  # the next output comes last
 
-    def index_below(self, n: int) -> int:
-        bits = (n - 1).bit_length()
-        while True:
-            value = 0
-            for _ in range(bits // 16 + 1):
-                if not self._unread:
-                    self._unread = (self._twister.random_raw(_KEY_LENGTH)[::-1] >> 16).tolist()
-                value = value << 16 | self._unread.pop()
-            value &= (1 << bits) - 1
-            if value < n:
-                return value
+    def output(self) -> int:
+        if not self._unread:
+            self._unread = self._twister.random_raw(_KEY_LENGTH)[::-1].tolist()
+        return self._unread.pop()
+
+    def skip(self, n: int) -> None:
+        self._twister.random_raw(max(n - len(self._unread), 0), output=False)
+        del self._unread[max(len(self._unread) - n, 0) :]
 
 
 _stream = _Stream()
 
 
 def set_seed(seed: int) -> None:
-    """Seed the random numbers behind the folds, as R's ``set.seed`` does.
+    """Seed the random numbers, as R's ``set.seed`` does.
 
-    As in R, there is one stream, and each fit moves it on: a script that seeds once and fits twice gets
-    R's folds both times. It is R's default generator since version 3.6.0.
+    As in R, there is one stream. The folds, `sample`, `runif`, `rnorm` and `rexp` all draw from it, so a
+    script that seeds once and fits twice gets R's folds both times. Only bagging moves it on otherwise than
+    in R. It is R's default generator since version 3.6.0.
 
     Parameters
     ----------
@@ -64,12 +63,39 @@ def set_seed(seed: int) -> None:
     _stream.seed(int(seed))
 
 
-def shuffle(n: int) -> Integers:
-    """Draw R's ``sample(n) - 1``."""
+def uniform() -> float:
+    """Draw a number strictly between 0 and 1."""
+    return _stream.output() / 2**32 or _FOR_ZERO
+
+
+def uniforms(n: int) -> Floats:
+    """Draw `n` numbers strictly between 0 and 1."""
+    return np.fromiter((uniform() for _ in range(n)), float, n)
+
+
+def skip(n: int) -> None:
+    """Use up `n` uniform numbers."""
+    _stream.skip(n)
+
+
+def index_below(n: int) -> int:
+    """Draw one of 0…n − 1, from the top 16 bits of as many outputs as it takes."""
+    bits = (n - 1).bit_length()
+    while True:
+        value = 0
+        for _ in range(bits // 16 + 1):
+            value = value << 16 | _stream.output() >> 16
+        value &= (1 << bits) - 1
+        if value < n:
+            return value
+
+
+def shuffle(n: int, size: int | None = None) -> Integers:
+    """Draw R's ``sample(n, size) - 1``."""
     pool = list(range(n))
     drawn = []
-    for remaining in range(n, 0, -1):
-        index = _stream.index_below(remaining)
+    for remaining in range(n, 0, -1)[:size]:
+        index = index_below(remaining)
         drawn.append(pool[index])
         pool[index] = pool[remaining - 1]
     return np.array(drawn, dtype=np.intp)
@@ -86,4 +112,4 @@ def draw_folds(strata: Integers, vfold: int) -> Integers:
 
 def draw_seed() -> int:
     """Draw a seed for NumPy, so that `set_seed` also fixes the draws that are not R's."""
-    return _stream.index_below(2**31)
+    return index_below(2**31)

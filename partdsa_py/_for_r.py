@@ -42,11 +42,11 @@ from partdsa_py._outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
 from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
 from partdsa_py._outcomes.censored.exposure import rescaled_times
 from partdsa_py._progress import Progress
-from partdsa_py._search.partition import Box, Condition, Partition, variables_in
+from partdsa_py._search.partition import Box, Condition, Group, Partition, variables_in
 from partdsa_py._search.response import Response
 from partdsa_py._search.routing import assign_groups
 from partdsa_py._search.search import Path, Problem, Rules, Settings, SortedColumns, Tree
-from partdsa_py._tasks import run_on_threads
+from partdsa_py._tasks import checkpoint, run_on_threads
 from partdsa_py._trees.method import Pruning, PruningSequence
 from partdsa_py._trees.model import checked_pruning
 from partdsa_py._warn import warn
@@ -70,6 +70,7 @@ __all__ = [
     "Fit",
     "Flags",
     "Floats",
+    "Group",
     "Integers",
     "Likelihood",
     "Loss",
@@ -107,6 +108,7 @@ __all__ = [
     "check_whole",
     "check_word",
     "checked_pruning",
+    "checkpoint",
     "cholesky",
     "choose_size",
     "code_covariates",

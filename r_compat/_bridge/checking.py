@@ -35,7 +35,6 @@ from r_compat._bridge.tree_checks import TreeCheck
 
 _COX_COVARIATES = 5
 _MOST_MISSING = 0.2
-_NOTHING_COMPLETE = Verdict("skipped", "too few rows have complete covariates")
 
 Checks = Iterator[tuple[str, Verdict]]
 
@@ -107,12 +106,7 @@ def cross_check(
             verdicts["Weights, curves and trees"] = Verdict("skipped", "the outcome is not censored")
         if fit is not None:
             verdicts["The fit's risks"] = check_refit(fit, dataset)
-        complete = _complete_part(dataset)
-        if complete is not dataset:
-            verdicts["Missing covariates"] = Verdict("skipped", _what_was_left_out(dataset, complete))
-        verdicts["r_compat.partDSA"] = (
-            _NOTHING_COMPLETE if complete is None else check_partdsa(complete, seed)
-        )
+        verdicts["r_compat.partDSA"] = check_partdsa(dataset, seed)
     return CrossCheck(verdicts, call("versions", packages=["survival", "rpart", "partDSA"]))
 
 
@@ -143,8 +137,10 @@ def _tree_settings(fit: Results | None) -> Pruning:
 
 def _check_trees(dataset: Dataset, horizon: Any, folds: Integers | None, method: Pruning) -> Checks:
     complete = _complete_part(dataset)
+    if complete is not dataset:
+        yield "Missing covariates", Verdict("skipped", _what_was_left_out(dataset, complete))
     if complete is None:
-        yield "Tree baselines", _NOTHING_COMPLETE
+        yield "Tree baselines", Verdict("skipped", "too few rows have complete covariates")
         return
     outcome, present = complete.outcome, complete.case_weights > 0
     assert isinstance(outcome, SurvivalOutcome)
@@ -176,7 +172,7 @@ def _complete_part(dataset: Dataset) -> Dataset | None:
 
 
 def _what_was_left_out(dataset: Dataset, complete: Dataset | None) -> str:
-    reason = "rpart and R's partDSA have other rules for missing values"
+    reason = "rpart has other rules for missing values"
     if complete is None:
         return reason
     n_rows = int(np.count_nonzero(dataset.case_weights) - np.count_nonzero(complete.case_weights))
@@ -184,4 +180,4 @@ def _what_was_left_out(dataset: Dataset, complete: Dataset | None) -> str:
         variable.name for variable in dataset.schema.variables if variable not in complete.schema.variables
     ]
     parts = [listing(names)] * bool(names) + [f"{count_rows(n_rows)} with a gap"] * bool(n_rows)
-    return f"{reason}, so they were compared without {' and '.join(parts)}"
+    return f"{reason}, so the trees were compared without {' and '.join(parts)}"

@@ -26,25 +26,30 @@ _SECONDS = 120
 
 
 def check_partdsa(dataset: Dataset, seed: int) -> Verdict:
-    """Fit complete covariates both ways from one seed, and compare each size's risks and predictions."""
+    """Fit both ways from one seed, and compare each size's risks and predictions."""
     if not call("has_package", name="partDSA")[0]:
         return Verdict("skipped", 'R\'s partDSA is not installed. In R, run install.packages("partDSA")')
     rng, present = np.random.default_rng(seed), dataset.case_weights.nonzero()[0]
     rows = np.sort(rng.permutation(present)[:_MOST_ROWS])
-    x = covariate_table(dataset.columns[:_MOST_VARIABLES, rows], dataset.schema.variables[:_MOST_VARIABLES])
+    # R refuses a covariate that no row has.
+    used = np.flatnonzero(~np.isnan(dataset.columns[:, rows]).all(axis=1))[:_MOST_VARIABLES]
+    if not len(used):
+        return Verdict("skipped", "no row has a covariate")
+    x = covariate_table(dataset.columns[used][:, rows], [dataset.schema.variables[at] for at in used])
     y, event = _outcome(dataset, rows)
     r_seed = int(rng.integers(2**31 - 1))
     try:
         with _seeded(r_seed), warnings.catch_warnings():
-            warnings.simplefilter("error", UserWarning)  # it warns where R would not end, or would differ
+            warnings.simplefilter("error", UserWarning)  # it warns where R would not end
             ours = partDSA(x, y if event is None else Surv(y, event), control=DSA_control(**_CONTROL))
         theirs = call("fit_partdsa", x=x, y=y, event=event, control=_CONTROL, seed=r_seed, seconds=_SECONDS)
     except (RError, UserWarning, ValueError) as error:
         return Verdict("skipped", str(error))
     drawn = f"{len(rows)} of the {len(present):,}" if len(rows) < len(present) else f"{len(rows)}"
+    n_gaps = int(x.isna().to_numpy().sum())
     detail = (
         f"risks and predictions of {len(theirs['IkPn.risks'])} sizes, on {drawn} rows, "
-        f"{x.shape[1]} covariates and {_CONTROL['vfold']} folds"
+        f"{x.shape[1]} covariates{f' with {n_gaps:,} missing values' * bool(n_gaps)} and {_CONTROL['vfold']} folds"
         + ", without the case weights"
         * bool((dataset.case_weights[rows] != 1).any())
     )

@@ -45,7 +45,8 @@ def partDSA(
     control : optional
         From `DSA_control`.
     sleigh : int, optional
-        The number of workers. It does not change the result.
+        The number of workers. It does not change this fit. As in R, after a fit of classes it changes
+        the random numbers that come next.
     data : pandas.DataFrame, optional
         The table that a formula refers to.
     **dotted
@@ -60,7 +61,7 @@ def partDSA(
     Warns
     -----
     UserWarning
-        Where R ignores an argument or would never end, and where missing covariates may make it differ.
+        Where R ignores an argument, would never end, or cannot boost because covariates are missing.
     """
     for name in dotted:
         if name.replace("_", ".") in DEFAULTS:
@@ -112,10 +113,10 @@ def _check_missing(schema: Schema, control: Control, test: Sample | None) -> Non
             f"{setting} allows no missing covariates, but there are some in {listing(incomplete)}. "
             "Impute them, or leave those rows out."
         )
-    if in_training:
+    if in_training and control.boost:
         warn(
-            f"There are missing values in {listing(in_training)}. R imputes them again as the search goes "
-            "on and we do not, so beyond the first cut the results may differ from R's."
+            f"There are missing values in {listing(in_training)}, and R's boosting fails on those. Here they "
+            "go where the mean or the mode of their box goes."
         )
 
 

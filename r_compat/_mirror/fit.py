@@ -1,7 +1,8 @@
 """R's procedure around the one search: a fit on all rows, on each fold, and on a test set."""
 
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from partdsa_py._for_r import (
     ClassOutcome,
     Floats,
     Integers,
-    Path,
+    Partition,
     Problem,
     Progress,
     Response,
@@ -19,13 +20,27 @@ from partdsa_py._for_r import (
     SurvivalOutcome,
     assign_groups,
     run_on_threads,
+    warn,
 )
 from r_compat._mirror.control import Control
+from r_compat._mirror.gaps.search import search_with_gaps
 from r_compat._mirror.inputs import Sample, as_level_numbers, impute
 from r_compat._mirror.loss import Loss
 from r_compat._mirror.model import DSA, PartDSAFit
 from r_compat._mirror.progress import log
-from r_compat._mirror.stream import draw_folds
+from r_compat._mirror.stream import draw_folds, skip
+
+
+class Searched(NamedTuple):
+    """The best partition of each size, with its stored risk and its groups' means (groups × columns)."""
+
+    risks: list[float]
+    partitions: list[Partition]
+    means: list[Floats]
+    filled: Floats
+    """The training columns, with the stand-ins that their gaps had when the search ended."""
+    n_failed_cuts: int
+    """How often a box had no cut on a variable, counted anew before each move."""
 
 
 class Fitter:
@@ -37,32 +52,64 @@ class Fitter:
         self.settings = control._settings(self.loss.rules)
         self.variables = as_level_numbers(schema.variables)
 
-    def search(self, sample: Sample, response: Response, settings: Settings) -> Path:
+    def search(self, sample: Sample, response: Response, settings: Settings) -> Searched:
         """Find the best partition of each size."""
         if not response.w.any(axis=0).all():
             raise ValueError(
                 "No row carries weight, in the data or in the training rows of a fold. A censored outcome "
                 "needs events, and wt needs positive values. With very few of them, lower vfold."
             )
-        sorted_columns = SortedColumns(sample.columns, self.variables)
-        return Problem(sorted_columns, response, np.ones(len(sample.wt)), centre=False).search(settings)
+        variables = self.variables
+        # R cannot boost with gaps. There the compiled search sends them where their box's mean or mode goes.
+        if not self.control.boost:
+            if sample.has_gaps():
+                found = search_with_gaps(sample.columns, variables, response, settings)
+                means = self._means(found.partitions, found.filled, response)
+                return Searched(found.risks, found.partitions, means, found.filled, found.n_failed_cuts)
+            variables = tuple(variable._replace(has_missing=False) for variable in variables)
+        sorted_columns = SortedColumns(sample.columns, variables)
+        path = Problem(sorted_columns, response, np.ones(len(sample.wt)), centre=False).search(settings)
+        return Searched(path.risks, path.partitions, path.means, sample.columns, 0)
 
-    def risks(self, path: Path, training: Sample, test: Sample, response: Response) -> Floats:
-        """Score each size on the rows `test`, which have this `response`."""
-        columns = impute(test.columns, training.columns, self.schema.variables)
-        groups = [assign_groups(found, self.variables, columns, len(test.wt)) for found in path.partitions]
-        return self.loss.risks(response, path.means, groups)
+    def _groups(self, partitions: list[Partition], columns: Floats) -> list[Integers]:
+        return [assign_groups(found, self.variables, columns, columns.shape[1]) for found in partitions]
 
-    def fold_risks(self, training: Sample, folds: Integers, fold: int) -> Floats:
-        """Search without a fold and score each size on it; NaN for a size that was not reached."""
+    def _means(self, partitions: list[Partition], columns: Floats, response: Response) -> list[Floats]:
+        by_size = enumerate(self._groups(partitions, columns), 1)
+        return [self.loss.group_means(response, groups, size) for size, groups in by_size]
+
+    def risks(self, path: Searched, training: Sample, trained: Response, test: Sample) -> Floats:
+        """Score each size on the rows `test`. `trained` is the response of the `training` rows."""
+        means = path.means
+        if self.loss.name == "Brier" and training.has_gaps():
+            # R takes these means, though not its predictions, from the complete rows alone.
+            weights = trained.w * ~np.isnan(training.columns.T).any(axis=1, keepdims=True)
+            if weights.any(axis=0).all():
+                means = self._means(path.partitions, path.filled, replace(trained, w=weights))
+            else:
+                warn(
+                    "R scores the Brier loss with the means of the rows that have every covariate, and fails "
+                    "because there are none, in the data or in a fold. Here the means come from all rows."
+                )
+        groups = self._groups(path.partitions, impute(test.columns, training.columns, self.schema.variables))
+        return self.loss.risks(trained if test is training else self.loss.response(test), means, groups)
+
+    def fold_risks(self, training: Sample, folds: Integers, fold: int) -> tuple[Floats, int]:
+        """Search without a fold. Give each size's risk on it, or NaN if it was not reached, and the failed cuts."""
         kept, held_out = (training.take(np.flatnonzero(rows)) for rows in (folds != fold, folds == fold))
-        path = self.search(kept, self.loss.response(kept), self.settings)
+        response = self.loss.response(kept)
+        path = self.search(kept, response, self.settings)
         log.debug("fold %d: %d rows held out, %d sizes found", fold + 1, len(held_out.wt), len(path.risks))
         risks = np.full(self.settings.max_groups, np.nan)
-        risks[: len(path.risks)] = self.risks(path, kept, held_out, self.loss.response(held_out))
-        return risks
+        risks[: len(path.risks)] = self.risks(path, kept, response, held_out)
+        return risks, path.n_failed_cuts
 
-    def fields(self, path: Path, settings: Settings) -> dict[str, Any]:
+    def use_up_random_numbers(self, n_failed_cuts: int) -> None:
+        """Move the stream on as R does, which draws a number whenever it finds no cut for classes."""
+        if self.loss.outcome_class == "factor":
+            skip(n_failed_cuts)
+
+    def fields(self, path: Searched, settings: Settings) -> dict[str, Any]:
         """Give the fields that every model has and that cost nothing."""
         return {
             "cut.off.growth": settings.max_groups,
@@ -77,7 +124,7 @@ class Fitter:
         path = self.search(sample, response, settings)
         predictions = list(map(self.loss.predictions, path.means))
         fields = self.fields(path, settings) | {"x": None, "y": None}
-        return DSA(fields, self.schema, path.partitions, predictions, sample, response)
+        return DSA(fields, self.schema, path.partitions, predictions, sample, response, filled=path.filled)
 
 
 def fit_sizes(fitter: Fitter, training: Sample, test: Sample, n_workers: int) -> PartDSAFit:
@@ -87,17 +134,19 @@ def fit_sizes(fitter: Fitter, training: Sample, test: Sample, n_workers: int) ->
     )
     log.info("searching all %d rows", len(training.wt))
     response = fitter.loss.response(training)
-    test_response = response if test is training else fitter.loss.response(test)
     path = fitter.search(training, response, fitter.settings)
+    fitter.use_up_random_numbers(path.n_failed_cuts)
     fields = fitter.fields(path, fitter.settings) | {
         "mean.cv.risk.DSA": mean,
         "sd.cv.risk": sd,
-        "test.set.risk.DSA": fitter.risks(path, training, test, test_response),
+        "test.set.risk.DSA": fitter.risks(path, training, response, test),
     }
     if not fitter.control.save_input:
         fields |= {"x": None, "y": None}
     predictions = list(map(fitter.loss.predictions, path.means))
-    return PartDSAFit(fields, fitter.schema, path.partitions, predictions, training, response, test, n_folds)
+    return PartDSAFit(
+        fields, fitter.schema, path.partitions, predictions, training, response, test, n_folds, path.filled
+    )
 
 
 def strata_of(sample: Sample) -> Integers:
@@ -117,7 +166,10 @@ def _cross_validate(fitter: Fitter, training: Sample, n_workers: int) -> tuple[F
     tasks = [partial(fitter.fold_risks, training, folds, fold) for fold in range(folds.max() + 1)]
     log.info("cross-validating in %d folds", len(tasks))
     with Progress(len(tasks), "Cross-validating", None) as bar:
-        risks = np.array(run_on_threads(tasks, n_workers, bar))
+        by_fold, n_failed_cuts = zip(*run_on_threads(tasks, n_workers, bar), strict=True)
+    if n_workers == 1:  # R's workers have streams of their own
+        fitter.use_up_random_numbers(sum(n_failed_cuts))
+    risks = np.array(by_fold)
     reached = ~np.isnan(risks)
     counts = reached.sum(axis=0)
     mean = risks.sum(axis=0, where=reached) / np.where(counts > 0, counts, np.nan)

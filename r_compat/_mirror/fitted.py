@@ -46,6 +46,7 @@ class Fitted(Fields):
         *("IkPn", "coefficients", "var.levels", "var.names", "var.importance"),
         *("y.levels", "tablist", "datalist", "x", "y"),
     )
+    _filled: Floats | None = None  # the training columns with their stand-ins; older pickles have none
 
     def __init__(
         self,
@@ -57,12 +58,14 @@ class Fitted(Fields):
         response: Response | None = None,
         test: Sample | None = None,
         n_folds: Integers | None = None,
+        filled: Floats | None = None,
     ) -> None:
         super().__init__(fields)
         self._schema = schema
         self._partitions = partitions
         self._predictions = predictions  # by size and group: a mean, or a class's position
         self._training, self._response, self._test = training, response, test
+        self._filled = filled
         self._n_folds = n_folds  # by size: how many folds reached it, which R does not record
         # A value that is given, as all those read from R are, hides the property that would work it out.
         vars(self).update({name.replace(".", "_"): fields[name] for name in self._LAZY if name in fields})
@@ -158,9 +161,10 @@ class Fitted(Fields):
 
     @cached_property
     def _training_groups(self) -> list[Integers]:
-        """Missing values are not imputed here: they go where they went in the search."""
+        """A row with gaps goes where its last stand-ins send it, in every size."""
         assert self._training is not None
-        return [self._route(size, self._training.columns) for size in range(1, len(self._partitions) + 1)]
+        columns = self._training.columns if self._filled is None else self._filled
+        return [self._route(size, columns) for size in range(1, len(self._partitions) + 1)]
 
     def _route(self, size: int, columns: Floats) -> Integers:
         variables = as_level_numbers(self._schema.variables)
@@ -214,4 +218,5 @@ class Fitted(Fields):
             self._response,
             self._test,
             self._n_folds,
+            self._filled,
         )

@@ -49,6 +49,10 @@ class Sample(NamedTuple):
         outcome = self.outcome.take(rows)
         return Sample(self.columns.take(rows, axis=1), outcome, self.wt[rows], self.labels[rows])
 
+    def has_gaps(self) -> bool:
+        """Tell whether any covariate is missing."""
+        return bool(np.isnan(self.columns).any())
+
 
 def read_training(x: Any, y: Any, wt: Any, data: Any) -> tuple[Schema, Sample]:
     """Read a table and an outcome, or a formula and its data."""

@@ -84,6 +84,16 @@ class Loss:
             time if self._times is None else (time > self._times).astype(float), weights, self._time_weights
         )
 
+    def group_means(self, response: Response, groups: Integers, size: int) -> Floats:
+        """Give groups × columns. A group without weight gets the first class, or the last mean that there is."""
+        members = groups == np.arange(size)[:, None]
+        weights = members @ response.w
+        means = members @ (response.w * response.y) / np.where(weights > 0, weights, np.nan)
+        if self.outcome_class == "factor":
+            return np.nan_to_num(means)
+        last = size - 1 - (weights[::-1] > 0).argmax(axis=0)
+        return np.where(weights > 0, means, means[last, np.arange(len(last))])
+
     def predictions(self, means: Floats) -> Floats | Integers:
         """Give what each group predicts: its first commonest class, or its mean at the last time."""
         return means.argmax(axis=1) if self.outcome_class == "factor" else means[:, -1]

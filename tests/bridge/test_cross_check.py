@@ -106,10 +106,16 @@ def test_the_mirror_agrees_with_rs_partdsa_and_a_fault_in_it_is_reported(monkeyp
     if not r("requireNamespace('partDSA', quietly = TRUE)")[0]:
         pytest.skip("R's partDSA is not installed")
     monkeypatch.setitem(partdsa_check._CONTROL, "cut.off.growth", 2)
-    dataset = from_formula("Surv(time, status) ~ score + site", trial(1).data.head(60))
+    data = trial(1).data.head(60)
+    data = data.assign(
+        score=data["score"].mask(data.index % 6 == 0), site=data["site"].mask(data.index % 10 == 3)
+    )
+    dataset = from_formula("Surv(time, status) ~ score + site", data)
     r("set.seed(5)")
     r_compat.set_seed(5)
-    assert partdsa_check.check_partdsa(dataset, 0).result == "agrees"
+    verdict = partdsa_check.check_partdsa(dataset, 0)
+    assert verdict.result == "agrees"
+    assert "on 60 rows, 2 covariates with 16 missing values" in verdict.detail
     assert (stream.shuffle(9) + 1).tolist() == list(r("sample(9)")), "both streams are as they were"
     monkeypatch.setattr(stream, "set_seed", lambda seed: r_compat.set_seed(seed + 1))
     assert partdsa_check.check_partdsa(dataset, 0).detail.startswith("mean.cv.risk.DSA at size 1 is")

@@ -1,12 +1,24 @@
-"""The mirror against R's partDSA itself, on fresh data."""
+"""The mirror against R's partDSA itself, on fresh data.
+
+``python -m tests.mirror.test_live 700`` compares that many fits with gaps, and lists those that differ.
+"""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
-from numpy.testing import assert_allclose
 
-from r_compat import Surv, from_r, partDSA, set_seed
-from tests.support.r_partdsa import KINDS, fit_in_r, make_problem, r_has
+from tests.support.r_partdsa import (
+    KINDS,
+    differences_from_r,
+    fit_in_r,
+    make_problem,
+    make_problem_with_gaps,
+    r_has,
+)
 
-PROBLEMS = [make_problem(seed) for seed in range(len(KINDS))]
+PROBLEMS = [*map(make_problem, range(len(KINDS))), *map(make_problem_with_gaps, range(10, 15))]
 
 
 @pytest.fixture(scope="module")
@@ -18,16 +30,17 @@ def folder(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("problem", PROBLEMS, ids=KINDS)
+@pytest.mark.parametrize("problem", PROBLEMS, ids=lambda problem: f"{problem.kind}-{problem.seed}")
 def test_a_fit_is_rs(problem, folder):
-    seed, kind, data, control = problem
-    outcomes = {"L2": [data["score"], data["wt"]], "entropy": [data["label"]], "gini": [data["label"]]}
-    set_seed(seed)
-    ours = partDSA(
-        data[["a", "b", "f"]], *outcomes.get(kind, [Surv(data["time"], data["status"])]), control=control
-    )
-    theirs = from_r(folder / f"{seed}.rds")
-    assert ours.IkPn == theirs.IkPn
-    for field in ("IkPn.risks", "mean.cv.risk.DSA", "sd.cv.risk", "test.set.risk.DSA"):
-        assert_allclose(ours[field], theirs[field], rtol=0, atol=1e-6)
-    assert f"{ours}\n" == (folder / f"{seed}.txt").read_text()
+    is_counted = problem.kind not in ("entropy", "gini") or problem.data.isna().any(axis=None)
+    assert differences_from_r(problem, folder) in ([], [] if is_counted else ["next random number"])
+
+
+if __name__ == "__main__":
+    problems = [make_problem_with_gaps(seed) for seed in range(int(sys.argv[1]))]
+    with TemporaryDirectory() as name:
+        fit_in_r(problems, Path(name))
+        found = {(p.seed, p.kind): fields for p in problems if (fields := differences_from_r(p, Path(name)))}
+    for (seed, kind), fields in found.items():
+        print(f"seed {seed}, {kind}: {', '.join(fields)}")
+    print(f"{len(problems) - len(found)} of {len(problems)} fits are R's")

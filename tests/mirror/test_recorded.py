@@ -15,7 +15,6 @@ from r_compat._mirror.loss import Loss
 from r_compat._mirror.stream import draw_folds
 from tests.support.r_cases import FOLDER, NAMES, fit_case, read_case, read_rows
 
-COMPLETE = [name for name in NAMES if name not in ("boost", "missing-ipcw")]
 fitted = cache(fit_case)
 
 
@@ -50,7 +49,7 @@ def check_against_record(fit, expected):
     assert str(fit).split("\n") == expected["print"]
 
 
-@pytest.mark.parametrize("name", COMPLETE)
+@pytest.mark.parametrize("name", having("print"))
 def test_every_field_and_the_printed_text_are_rs(name):
     check_against_record(fitted(name), read_case(name)["expected"])
 
@@ -78,17 +77,6 @@ def test_xml_is_rs_but_for_the_pictures(name):
     dumpDSA(fitted(name), written)
     lines = [line for line in written.getvalue().splitlines() if "<data>" not in line]
     assert lines == read_case(name)["expected"]["dumpDSA"]
-
-
-def test_with_missing_values_only_the_folds_differ_here_and_a_warning_says_that_more_may():
-    with pytest.warns(UserWarning, match="may differ from R's"):
-        fit = fit_case("missing-ipcw")
-    expected = read_case("missing-ipcw")["expected"]
-    assert as_recorded(fit.IkPn) == expected["IkPn"]
-    assert [counts.tolist() for counts in fit.tablist] == expected["tablist"]
-    for field in ("IkPn.risks", "test.set.risk.DSA"):
-        assert_allclose(fit[field], expected[field], rtol=1e-9)
-    assert_allclose(fit.mean_cv_risk_DSA[0], expected["mean.cv.risk.DSA"][0], rtol=1e-9)
 
 
 def test_boosting_is_rs():

@@ -9,16 +9,17 @@ import pandas as pd
 from r_compat import DSA_control, Surv, partDSA, set_seed
 
 FOLDER = Path(__file__).parents[1] / "data" / "r-cases"
-NAMES = sorted(path.stem for path in FOLDER.glob("*.json"))
+_PATHS = {path.stem: path for path in FOLDER.parent.glob("r-cases*/*.json")}
+NAMES = sorted(_PATHS)
 
 
 def read_case(name):
-    return json.loads((FOLDER / f"{name}.json").read_text())
+    return json.loads(_PATHS[name].read_text()) | {"folder": _PATHS[name].parent}
 
 
 def read_rows(case, key="data"):
     """Give the covariates, the outcome and the weights."""
-    data = pd.read_csv(FOLDER / case[key])
+    data = pd.read_csv(case["folder"] / case[key])
     for column, levels in case.get("levels", {}).items():
         data[column] = pd.Categorical(data[column], levels)
     outcome = case["y"]

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from r_compat import Surv, from_r, partDSA, runif, set_seed
+
 KINDS = ("L2", "IPCW", "Brier", "entropy", "gini", "IPCW-Cox", "Brier-Cox")
 
 
@@ -65,12 +67,27 @@ def make_problem(seed, n_rows=60, vfold=2):
     return Problem(seed, kind, data, control)
 
 
+def make_problem_with_gaps(seed):
+    """Draw a problem of any kind but Cox, which R refuses, and blank up to 40% of some covariates."""
+    rng = np.random.default_rng([seed, 1])
+    _, kind, data, control = make_problem(seed // 5 * len(KINDS) + seed % 5, int(rng.integers(40, 110)))
+    if rng.random() < 0.3:  # R has a rule of its own for a variable that is nearly constant
+        data["b"] = data["b"].where(rng.random(len(data)) < 0.3, 8)
+    for name in rng.permutation(["a", "b", "f"])[: rng.integers(1, 4)]:
+        share = rng.uniform(0.03, 0.4) * (1 if rng.random() < 0.7 else 2 * (data["score"] > 0.5))
+        data[name] = data[name].mask(rng.random(len(data)) < share)
+    return Problem(seed, kind, data, control | {"cut.off.growth": int(rng.integers(3, 9))})
+
+
 def _r_value(value):
     return f"c({', '.join(map(repr, value))})" if isinstance(value, list) else repr(value)
 
 
 def fit_in_r(problems, folder):
-    """Leave R's fit of each problem in `folder` as SEED.rds, and its printed form as SEED.txt."""
+    """Leave R's fit of each problem in `folder` as SEED.rds.
+
+    SEED.txt gets its printed form, and SEED.next the uniform number that R draws after it.
+    """
     # On small data R would spend nine tenths of its time in explicit garbage collections.
     lines = [
         "library(partDSA)",
@@ -86,7 +103,30 @@ def fit_in_r(problems, folder):
             f"set.seed({seed})",
             f"try({{fit <- partDSA(d[1:3], {outcome.get(kind, 'Surv(d$time, d$status)')},",
             f"  control = DSA.control({arguments}))",
+            f"  cat(format(runif(1), digits = 17), file = '{seed}.next')",
             f"  saveRDS(fit, '{seed}.rds'); capture.output(print(fit), file = '{seed}.txt')}})",
         ]
     (folder / "fit.R").write_text("\n".join(lines))
     return subprocess.run(["Rscript", "fit.R"], cwd=folder, check=True, capture_output=True, text=True)
+
+
+def differences_from_r(problem, folder):
+    """Fit the problem with the mirror, and name what differs from the files of `fit_in_r`."""
+    seed, kind, data, control = problem
+    outcomes = {"L2": [data["score"], data["wt"]], "entropy": [data["label"]], "gini": [data["label"]]}
+    set_seed(seed)
+    ours = partDSA(
+        data[["a", "b", "f"]], *outcomes.get(kind, [Surv(data["time"], data["status"])]), control=control
+    )
+    theirs = from_r(folder / f"{seed}.rds")
+    same = {
+        "IkPn": ours.IkPn == theirs.IkPn,
+        "tablist": list(map(list, ours.tablist)) == list(map(list, theirs.tablist)),
+        "text": f"{ours}\n" == (folder / f"{seed}.txt").read_text(),
+        "next random number": runif(1)[0] == float((folder / f"{seed}.next").read_text()),
+    }
+    for field in ("IkPn.risks", "mean.cv.risk.DSA", "sd.cv.risk", "test.set.risk.DSA"):
+        same[field] = ours[field].shape == theirs[field].shape and np.allclose(
+            ours[field], theirs[field], rtol=0, atol=1e-6, equal_nan=True
+        )
+    return [name for name, agrees in same.items() if not agrees]

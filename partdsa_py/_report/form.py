@@ -46,7 +46,12 @@ def _columns(variable: Variable) -> Iterator[tuple[str, Sequence[str] | None]]:
             yield operands[0], levels
         elif operation == "in":
             yield from walk(*operands)
-        elif operation != "number":
+        elif operation == "isna":
+            yield from walk(operands[0], ())
+        elif operation == "where":
+            for operand, its_levels in zip(operands, (None, levels, levels), strict=True):
+                yield from walk(operand, its_levels)
+        elif operation not in ("number", "text"):
             for operand in operands:
                 yield from walk(operand, None)
 

@@ -112,13 +112,17 @@ class Reports(OneSize):
 
         return to_r(self._findings)
 
-    def to_sql(self, table: str | None = None) -> str:
+    def to_sql(self, table: str | None = None, dialect: str | None = None) -> str:
         """Write the rules as SQL that assigns groups as `predict_group` does.
 
         Parameters
         ----------
         table : str, optional
             A table to SELECT from, adding the column ``risk_group``. By default, only the CASE expression.
+        dialect : {"sqlite", "postgresql", "mysql", "duckdb"}, optional
+            The database, with "mysql" for MariaDB too. Its SQL reads columns of any type and collation. By
+            default the SQL suits SQLite, PostgreSQL and DuckDB alike, and raises an error at a value that
+            needs a dialect.
 
         Returns
         -------
@@ -127,7 +131,7 @@ class Reports(OneSize):
         """
         from partdsa_py._report.exports import to_sql
 
-        return to_sql(self._findings, table)
+        return to_sql(self._findings, table, dialect)
 
     def to_lifelines(self) -> dict[int, Any]:
         """Hand the groups' curves to lifelines.

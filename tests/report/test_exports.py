@@ -1,5 +1,6 @@
-import sqlite3
-from contextlib import closing
+"""The exports on every kind of rule and formula. test_sql_tables.py and test_r_files.py vary the data's types."""
+
+from contextlib import nullcontext
 
 import pandas as pd
 import pytest
@@ -11,12 +12,6 @@ from tests.support.programs import r_data_frame, run_r
 from tests.support.routing_cases import routing_cases
 
 EACH_CASE = pytest.mark.parametrize("case", routing_cases(), ids=lambda case: case.name)
-
-
-def query(sql, patients):
-    with closing(sqlite3.connect(":memory:")) as database:
-        patients.to_sql("new patients", database, index=False)
-        return [row[-1] for row in database.execute(sql)]
 
 
 @pytest.fixture(scope="module")
@@ -44,14 +39,32 @@ def test_r_assigns_the_groups_of_routing(case, groups_in_r):
 
 
 @EACH_CASE
-def test_sqlite_assigns_the_groups_of_routing(case):
-    assert query(f'SELECT {to_sql(case.findings)} FROM "new patients"', case.patients) == case.groups
-    assert query(to_sql(case.findings, table="main.new patients"), case.patients) == case.groups
+def test_a_dialect_assigns_the_groups_of_routing(case, database):
+    database.store(case.patients)
+    assert database.groups(to_sql(case.findings, dialect=database.engine)) == case.groups
+
+
+@EACH_CASE
+def test_sql_without_a_dialect_assigns_them_too_or_fails(case, database):
+    database.store(case.patients)
+    is_refused = (database.engine == "mysql" and case.name != "one group") or (
+        database.engine in ("postgresql", "duckdb") and case.name == "I(treated * a)"
+    )
+    with pytest.raises(database.error) if is_refused else nullcontext():
+        assert database.groups(to_sql(case.findings)) == case.groups
+
+
+@pytest.mark.parametrize("dialect", [False, True])
+def test_a_select_adds_the_group_to_a_table(database, dialect):
+    database.store(pd.DataFrame({"W1": [50, 51], "W2": [1, 1]}), name="new `patients")
+    schema = {"postgresql": "public", "mysql": "trial"}.get(database.engine, "main")
+    select = to_sql(findings_of(), f"{schema}.new `patients", database.engine if dialect else None)
+    with pytest.raises(database.error) if database.engine == "mysql" and not dialect else nullcontext():
+        assert sorted(map(tuple, database.run(select))) == [(0, 50, 1, 1), (1, 51, 1, 2)]
 
 
 def test_the_sql_reads_like_the_rules():
-    assert to_sql(findings_of()).splitlines() == [
-        "CASE",
+    assert to_sql(findings_of()).splitlines()[-6:] == [
         '  WHEN ("W1" <= 50 OR "W1" IS NULL) AND "W2" <= 75',
         "  THEN 1",
         '  WHEN "W1" > 50',
@@ -61,9 +74,15 @@ def test_the_sql_reads_like_the_rules():
     ]
 
 
-def test_a_select_names_an_absent_column_where_sqlite_would_take_it_for_text():
-    with pytest.raises(sqlite3.OperationalError, match="W2"):
-        query(to_sql(findings_of(), table="new patients"), pd.DataFrame({"W1": [1]}))
+def test_an_unknown_dialect_is_refused():
+    with pytest.raises(ValueError, match=r"'sqlite', 'postgresql', 'mysql', 'duckdb', not 'oracle'"):
+        to_sql(findings_of(), dialect="oracle")
+
+
+def test_a_formula_too_deep_for_sql_is_refused_by_name():
+    deep = Variable("deep", expression="round(" * 8 + "W1" + ")" * 8)
+    with pytest.raises(ValueError, match="deep is nested too deeply"):
+        to_sql(findings_of(variables=(deep, Variable("W2"))))
 
 
 def test_r_stops_at_an_absent_column_and_at_text_among_numbers(tmp_path):

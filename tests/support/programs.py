@@ -17,12 +17,14 @@ _BROWSER_FLAGS = (
 )  # fmt: skip
 
 
+def do_without(name):
+    """Skip the test for lack of a program or package, but fail in CI."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+
+
 def find_program(*names):
-    """Give the path of the first of these programs. Without any, skip, or fail in CI."""
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
-    return path
+    """Give the path of the first of these programs."""
+    return next(filter(None, map(shutil.which, names)), None) or do_without(names[0])
 
 
 def run_program(*command, folder, **options):
@@ -33,10 +35,12 @@ def run_program(*command, folder, **options):
     return run.stdout
 
 
-def run_r(script, folder):
+def run_r(script, folder, **options):
     # Compiling each short-lived function would take most of the time.
     (folder / "script.R").write_text("invisible(compiler::enableJIT(0))\n" + script, "ascii")
-    return run_program(find_program("Rscript"), "--vanilla", "-e", "source('script.R')", folder=folder)
+    return run_program(
+        find_program("Rscript"), "--vanilla", "-e", "source('script.R')", folder=folder, **options
+    )
 
 
 def r_data_frame(table):

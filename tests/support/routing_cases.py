@@ -24,7 +24,12 @@ TERMS = (
     "I(count == stage)", "I(count != stage)", "I((a > 2) & (b <= 0))", "I((a > 2) | ~(b <= 0))",
     "I((a > 2) + (b > 0))", "I(stage != 2)", "I(stage in [0, 3])", "I(`the site` == \"O'Brien\")",
     "I(`the site` not in ['größe', 'lung'])", "C(stage)", "C(dose)", "C(np.floor(a))", "C(code)", "treated",
-    "I(treated * a)",
+    "I(treated * a)", "I(count / stage > 1)", "pmin(count / stage, 2)", "np.sqrt(b)", "I(b ** 0.5)",
+    "I(np.log(count) < 1)", "I(count * count * 1e9)", "I(a - b)", "C(np.floor(np.log2(a)))", "I(np.log1p(b) + a)",
+    "ifelse(b > 0, a, count)", "ifelse(a > 2, 'high', ifelse(b > 0, `the site`, NA))", "ifelse(treated, 1, -a)",
+    "is.na(`the site`)", "is.na(np.log(b))", "pmax(a, b, na.rm=TRUE)", "pmin(a, stage, na.rm=TRUE)",
+    "coalesce(a, stage, 0)", "round(a)", "round(a * 0.7, 1)", "C(round(b))", "cut(a, c(1, 2.5, 4, Inf))",
+    "cut(count, c(0, 2, 4), labels=FALSE, right=FALSE)", "as.integer(b)",
 )  # fmt: skip
 
 
@@ -86,20 +91,24 @@ def _cohort(seed, n_rows, further):
         }
     )
     table = table.mask(rng.random(table.shape) < 0.15)
-    return table.assign(count=rng.integers(0, 6, n_rows), y=rng.normal(size=n_rows))
+    return table.assign(count=rng.integers(0, 6, n_rows))
 
 
 def _term_case(term):
-    """Give a formula's term a group for each level, or for stretches of its values."""
-    patients = _cohort(1, 40, further=1)
+    return case_of(term, _cohort(0, 80, further=0), _cohort(1, 40, further=1))
+
+
+def case_of(term, training, patients, at_values=False):
+    """Give a formula's term a group for each level, or for stretches that end between or at its values."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
-        dataset = from_formula(f"y ~ {term}", _cohort(0, 80, further=0))
+        dataset = from_formula(f"y ~ {term}", training.assign(y=np.arange(len(training))))
         columns, _ = dataset.schema.encode(patients, [0])
     (variable,) = variables = dataset.schema.variables
     if variable.kind == "numeric":
         values = np.unique(columns[0][~np.isnan(columns[0])])
-        partition = _stretches(((values[1:] + values[:-1]) / 2).tolist(), n_groups=3)
+        cuts = values if at_values else (values[1:] + values[:-1]) / 2
+        partition = _stretches(cuts.tolist(), n_groups=3)
     else:
         conditions = [Condition(0, levels=frozenset({code})) for code in range(len(variable.levels))]
         conditions[0] = conditions[0]._replace(unseen=True)

@@ -6,9 +6,10 @@ from decimal import Decimal
 from importlib.resources import files
 
 from partdsa_py._data.variable import Variable
-from partdsa_py._report.exports.logic import Language, clause_tests, is_read_safely
+from partdsa_py._report.exports.digits import is_read_safely, plain_recipe
+from partdsa_py._report.exports.logic import clause_tests
 from partdsa_py._report.findings import Findings
-from partdsa_py._report.recipes import Recipe, recipe_of
+from partdsa_py._report.recipes import Recipe, recipe_of, steps_of
 from partdsa_py._report.tables import group_names
 from partdsa_py._rules import simplify
 from partdsa_py._rules.wording import number_text
@@ -25,6 +26,10 @@ _OPERATIONS = {
     "ceil": "ceiling({})",
     "minimum": "pmin({}, {})",
     "maximum": "pmax({}, {})",
+    "fmin": "pmin({}, {}, na.rm = TRUE)",
+    "fmax": "pmax({}, {}, na.rm = TRUE)",
+    "round": "rounded({}, {})",
+    "missing": "NA",
 }
 _RESERVED = re.compile(r"if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA(_\w+_)?")
 
@@ -32,20 +37,96 @@ _RESERVED = re.compile(r"if|else|repeat|while|function|for|in|next|break|TRUE|FA
 def to_r(findings: Findings) -> str:
     """Give the source of ``predict_group(data)``, which returns an integer per row of a data frame."""
     variables, helpers = findings.variables, _helpers()
-    names = _local_names(variables, variables_in(findings.partition), taken={"data", "group", *helpers})
-    lines = [f"{name} <- {_variable(variables[position])}" for position, name in names.items()]
-    lines += [""] * bool(lines) + ["group <- integer(nrow(data))"]
-    language = Language(" & ", " | ", "is.na({})", "!is.na({})", _number, _level_test)
+    used = [variables[position] for position in variables_in(findings.partition)]
+    language = _R(_local_names(used, taken={"data", "group", *helpers}))
+    rules = ["group <- integer(nrow(data))"]
     groups = zip(group_names(findings), simplify(findings.partition, variables, routing=True), strict=True)
     for group, (name, clauses) in enumerate(groups, start=1):
-        test = " |\n        ".join(clause_tests(clauses, variables, names, language))
-        lines += [f"# {name}", f"group[{test}] <- {group}L" if all(clauses) else f"group[] <- {group}L"]
-    body = "\n".join(f"  {line}".rstrip() for line in [*lines, "group"])
+        test = " |\n        ".join(clause_tests(clauses, variables, language))
+        comment = f"# {_text(name)[1:-1]}"
+        rules += [comment, f"group[{test}] <- {group}L" if all(clauses) else f"group[] <- {group}L"]
+    lines = [*language.definitions(), *[""] * bool(used), *rules, "group"]
+    body = "\n".join(f"  {line}".rstrip() for line in lines)
     for name, source in reversed(helpers.items()):
-        if f"{name}(" in body:
+        if re.search(rf"\b{name}\(", body):
             body = f"{source}\n\n{body}"
     heading = f"# {findings.method} risk groups: predict_group(data) gives the group of each row."
     return f"{heading}\npredict_group <- function(data) {{\n{body}\n}}\n"
+
+
+class _R:
+    """The parts of a rule in R, where each variable is first computed under a local name."""
+
+    both, either = " & ", " | "
+
+    def __init__(self, names: dict[Variable, str]) -> None:
+        self.names = names
+        self.cuts: dict[Variable, list[float]] = {variable: [] for variable in names}
+
+    def compare(self, variable: Variable, sign: str, cut: float) -> str:
+        self.cuts[variable].append(cut)
+        return f"{self.names[variable]} {sign} {_number(cut)}"
+
+    def among(self, variable: Variable, levels: list[str], negated: bool) -> str:
+        test = f"{self.names[variable]} %in% {_texts(levels)}"
+        return f"!({test} | {self.is_missing(variable, False)})" if negated else test
+
+    def is_missing(self, variable: Variable, negated: bool) -> str:
+        return f"{'!' * negated}is.na({self.names[variable]})"
+
+    def definitions(self) -> list[str]:
+        """Compute the variables. The rules must have been written, for their cuts matter."""
+        lines = []
+        for variable, name in self.names.items():
+            recipe = plain_recipe(variable)
+            constants = [step[1] for step in steps_of(recipe) if step[0] == "number"]
+            reader = _Reader([*self.cuts[variable], *constants])
+            is_number = variable.kind == "numeric"
+            lines.append(
+                f"{name} <- {reader.number(recipe) if is_number else reader.level(recipe, variable.levels)}"
+            )
+        return lines
+
+
+class _Reader:
+    """Writes the recipes within one variable, which is compared with `cuts`."""
+
+    def __init__(self, cuts: Sequence[float]) -> None:
+        self.misread = [cut for cut in dict.fromkeys(cuts) if _number(cut) != number_text(cut)]
+
+    def number(self, recipe: Recipe) -> str:
+        match recipe:
+            case "column", name:
+                numbers = f"as_number(column({_text(name)}))"
+                if not self.misread:
+                    return numbers
+                exact, decimals = (", ".join(map(write, self.misread)) for write in (_number, number_text))
+                return f"as_written({numbers}, c({decimals}), c({exact}))"
+            case "number", value:
+                return f"({_number(value)})" if value < 0 else _number(value)
+            case "text", text:
+                return f"as_number({_text(text)})"
+            case "in", operand, levels:
+                return f"is_among({self.level(operand, levels)}, {_texts(levels)})"
+            case "isna", operand:
+                return f"is.na({self.level(operand, ())})"
+            case "where", condition, yes, no:
+                return f"pick({self.number(condition)}, {self.number(yes)}, {self.number(no)})"
+            case "-", ("column", end), ("column", start):
+                return f"difference(column({_text(end)}), column({_text(start)}))"
+        return _OPERATIONS[recipe[0]].format(*map(self.number, recipe[1:]))
+
+    def level(self, recipe: Recipe, levels: Sequence[str]) -> str:
+        match recipe:
+            case "where", condition, yes, no:
+                return f"pick({self.number(condition)}, {self.level(yes, levels)}, {self.level(no, levels)})"
+            case "column", name:
+                value = f"column({_text(name)})"
+            case "text", text:
+                value = _text(text)
+            case _:
+                value = f"in_full({self.number(recipe)})"
+        return f"as_level({value}, {_texts(levels)})"
 
 
 def _helpers() -> dict[str, str]:
@@ -54,43 +135,17 @@ def _helpers() -> dict[str, str]:
     return {re.findall(r"(?m)^(\w+) <-", block)[0]: re.sub("(?m)^", "  ", block) for block in blocks}
 
 
-def _local_names(variables: Sequence[Variable], used: list[int], taken: set[str]) -> dict[int, str]:
+def _local_names(variables: Sequence[Variable], taken: set[str]) -> dict[Variable, str]:
     names = {}
-    for position in used:
-        name = re.sub(r"[^A-Za-z0-9_.]+", "_", variables[position].name).strip("_")
+    for variable in variables:
+        prefix = "" if plain_recipe(variable) == recipe_of(variable) else "inside_"
+        name = re.sub(r"[^A-Za-z0-9_.]+", "_", prefix + variable.name).strip("_")
         name = name if name[:1].isalpha() and not _RESERVED.fullmatch(name) else f"x_{name}"
         while name in taken:
             name += "_"
-        names[position] = name
+        names[variable] = name
         taken.add(name)
     return names
-
-
-def _variable(variable: Variable) -> str:
-    if variable.kind == "numeric":
-        return _as_number(recipe_of(variable))
-    return f"as_level({_value(recipe_of(variable))}, {_texts(variable.levels)})"
-
-
-def _value(recipe: Recipe) -> str:
-    operation, *operands = recipe
-    if operation == "column":
-        return f"column({_text(operands[0])})"
-    if operation == "number":
-        return _number(operands[0])
-    if operation == "in":
-        return f"is_among({_value(operands[0])}, {_texts(operands[1])})"
-    return _OPERATIONS[operation].format(*map(_as_number, operands))
-
-
-def _as_number(recipe: Recipe) -> str:
-    return f"as_number({_value(recipe)})" if recipe[0] == "column" else _value(recipe)
-
-
-def _level_test(value: str, variable: Variable, levels: list[str], negated: bool) -> str:
-    return (
-        f"!({value} %in% {_texts(levels)} | is.na({value}))" if negated else f"{value} %in% {_texts(levels)}"
-    )
 
 
 def _number(value: float) -> str:
@@ -102,6 +157,8 @@ def _number(value: float) -> str:
 
 
 def _texts(texts: Sequence[str]) -> str:
+    if not texts:
+        return "character()"
     return _text(texts[0]) if len(texts) == 1 else f"c({', '.join(map(_text, texts))})"
 
 

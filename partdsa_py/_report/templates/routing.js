@@ -12,8 +12,15 @@ const OPERATIONS = {
   and: (a, b) => a && b, or: (a, b) => a || b, not: (a) => !a,
   negative: (a) => -a, power: Math.pow, minimum: Math.min, maximum: Math.max,
   log: Math.log, log2: Math.log2, log10: Math.log10, log1p: Math.log1p, exp: Math.exp,
-  sqrt: Math.sqrt, abs: Math.abs, floor: Math.floor, ceil: Math.ceil,
+  sqrt: Math.sqrt, abs: Math.abs, floor: Math.floor, ceil: Math.ceil, round,
 };
+
+// As in R: to the nearer of the two decimals as they are stored, and on a tie to the even one.
+function round(value, digits) {
+  const scale = Number(`1e${digits}`), below = Math.floor(value * scale);
+  const down = below / scale, up = Math.ceil(value * scale) / scale;
+  return value - down < up - value || (value - down === up - value && below % 2 === 0) ? down : up;
+}
 
 function isMissing(value) {
   return value === null || Number.isNaN(value);
@@ -39,7 +46,13 @@ function asNumber(value) {
 
 function follow([operation, ...operands], columns) {
   if (operation === "column") return columns.get(operands[0]);
-  if (operation === "number") return operands[0];
+  if (operation === "number" || operation === "text") return operands[0];
+  if (operation === "missing") return NaN;
+  if (operation === "isna") return Number(isMissing(follow(operands[0], columns)));
+  if (operation === "where") {
+    const truth = asNumber(follow(operands[0], columns));
+    return isMissing(truth) ? NaN : follow(operands[truth ? 1 : 2], columns);
+  }
   if (operation === "in") {
     const code = codeOf(follow(operands[0], columns), operands[1]);
     return isMissing(code) ? NaN : Number(code !== UNSEEN);
@@ -47,6 +60,10 @@ function follow([operation, ...operands], columns) {
   const numbers = operands.map((operand) => asNumber(follow(operand, columns)));
   if (operation === "and" && numbers.includes(0)) return 0;
   if (operation === "or" && numbers.includes(1)) return 1;
+  if (operation === "fmin" || operation === "fmax") {
+    const present = numbers.filter((number) => !isMissing(number));
+    return present.length ? Math[operation.slice(1)](...present) : NaN;
+  }
   return numbers.some(isMissing) ? NaN : Number(OPERATIONS[operation](...numbers));
 }
 

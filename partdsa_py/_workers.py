@@ -2,10 +2,8 @@
 
 import re
 import threading
-import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -13,7 +11,7 @@ from typing import Any, TypeVar
 from partdsa_py._checks import check_jobs, check_switch
 from partdsa_py._progress import Progress
 from partdsa_py._tasks import available_cores, checkpoint, run_on_threads
-from partdsa_py._warn import warn
+from partdsa_py._warn import holding_warnings, warn
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -32,9 +30,10 @@ def run_on_workers(
 ) -> list[Result]:
     """Apply `function` to each item, and list the results in order.
 
-    The workers are threads, which share the data, unless `joblib.parallel_config` names another backend.
-    Their number is `n_jobs`, or else that of the configuration, or else one per core. Warnings are held
-    back, and each kind is issued once with its count. `n_jobs` and `progress` are checked here.
+    The workers are threads, which share the data, unless `joblib.parallel_config` names another backend
+    or prefers processes. Their number is `n_jobs`, or else that of the configuration, or else one per core.
+    Warnings are held back, and each kind is issued once with its count. `n_jobs` and `progress` are checked
+    here.
     """
     listed = list(items)
     n_workers, uses_threads = _choose_workers(check_jobs(n_jobs))
@@ -70,9 +69,11 @@ def _choose_workers(n_jobs: int | None) -> tuple[int, bool]:
     """Give the number of workers, and whether they are threads of this process."""
     if n_jobs == 1:
         return 1, True
-    from joblib.parallel import get_active_backend
+    from joblib.parallel import get_active_backend, parallel_config
 
-    backend = get_active_backend(prefer="threads")[0]
+    with parallel_config() as configured:
+        prefer = "processes" if configured["prefer"] == "processes" else "threads"
+    backend = get_active_backend(prefer=prefer)[0]
     n_jobs = get_active_backend()[1] if n_jobs is None else n_jobs
     if not getattr(backend, "uses_threads", False):
         return backend.effective_n_jobs(n_jobs or -1), n_jobs == 1
@@ -116,53 +117,9 @@ def _on_joblib(function: Any, batches: list[list[Any]], n_workers: int, bar: Pro
 
 def _run_batch(function: Callable[[Item], Result], batch: list[Item]) -> list[tuple[Result, list[str]]]:
     outputs = []
-    with _TRAP.collecting() as messages:
+    with holding_warnings() as messages:
         for item in batch:
             checkpoint()
             outputs.append((function(item), messages.copy()))
             messages.clear()
     return outputs
-
-
-class _WarningTrap:
-    """Collects warnings thread by thread. `warnings.catch_warnings` alone is one switch for the process."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._lists_by_thread: dict[int, list[list[str]]] = {}
-        self._restore = ExitStack()
-
-    @contextmanager
-    def collecting(self) -> Iterator[list[str]]:
-        """Give a list that receives this thread's warnings."""
-        thread = threading.get_ident()
-        messages: list[str] = []
-        with self._lock:
-            if not self._lists_by_thread:
-                self._install()
-            self._lists_by_thread.setdefault(thread, []).append(messages)
-        try:
-            yield messages
-        finally:
-            with self._lock:
-                self._lists_by_thread[thread].pop()
-                if not self._lists_by_thread[thread]:
-                    del self._lists_by_thread[thread]
-                if not self._lists_by_thread:
-                    self._restore.close()
-
-    def _install(self) -> None:
-        self._restore.enter_context(warnings.catch_warnings())
-        warnings.simplefilter("always", UserWarning)
-        warnings.simplefilter("always", RuntimeWarning)
-        warnings.showwarning = partial(self._receive, warnings.showwarning)
-
-    def _receive(self, show: Callable[..., None], message: Warning | str, *details: Any) -> None:
-        lists = self._lists_by_thread.get(threading.get_ident())
-        if lists:
-            lists[-1].append(str(message))
-        else:
-            show(message, *details)
-
-
-_TRAP = _WarningTrap()

@@ -3,9 +3,11 @@ import os
 import threading
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import joblib
+import numpy as np
 import pytest
 
 from partdsa_py._tasks import checkpoint
@@ -31,12 +33,13 @@ def test_joblib_configuration_sets_the_number_of_threads():
         assert sorted(run(lambda _: together.wait(), range(5))) == [0, 1, 2, 3, 4]
 
 
-def test_joblib_configuration_moves_the_work_to_processes_and_brings_back_warnings():
+@pytest.mark.parametrize("configuration", [{"backend": "loky"}, {"prefer": "processes"}])
+def test_joblib_configuration_moves_the_work_to_processes_and_brings_back_warnings(configuration):
     def work(item):
         warn(f"Item {item} is odd.")
         return os.getpid()
 
-    with joblib.parallel_config(backend="loky", n_jobs=2), pytest.warns(UserWarning, match="6 of 6 runs"):
+    with joblib.parallel_config(**configuration, n_jobs=2), pytest.warns(UserWarning, match="6 of 6 runs"):
         assert os.getpid() not in run(work, range(6))
 
 
@@ -48,15 +51,40 @@ def test_each_kind_of_warning_comes_once_with_its_count(n_jobs):
             warn(f"A weight is large in {item} row{'s' * (item > 1)}.")
             warn(f"A weight is large in {item + 1} rows.")
         if item == 7:
-            warnings.warn("overflow", RuntimeWarning, stacklevel=1)
+            np.exp(np.array([1000.0]))
 
     with pytest.warns(UserWarning, match="Trying") as caught:
         run(work, range(90), n_jobs)
     assert [str(warning.message) for warning in caught] == [
         "Trying: 30 of 90 runs warned, as in: A weight is large in 1 row.",
-        "Trying: 1 of 90 runs warned, as in: overflow",
+        "Trying: 1 of 90 runs warned, as in: overflow encountered in exp",
     ]
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("configuration", [{}, {"prefer": "threads"}, {"require": "sharedmem"}])
+def test_the_work_otherwise_stays_in_this_process(configuration):
+    with joblib.parallel_config(**configuration, n_jobs=2):
+        assert set(run(lambda _: os.getpid(), range(6))) == {os.getpid()}
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_another_thread_keeps_its_warning_filters_while_the_work_runs(n_jobs):
+    def elsewhere():
+        with pytest.raises(UserWarning, match="Not a refit"):
+            warn("Not a refit.")
+        return list(warnings.filters), warnings.showwarning
+
+    def work(_):
+        with ThreadPoolExecutor(1) as other:
+            return other.submit(elsewhere).result()
+
+    assert run(work, range(2), n_jobs) == [elsewhere()] * 2
+
+
+def test_work_within_work_passes_its_warnings_outwards():
+    with pytest.warns(UserWarning, match="^Trying: 2 of 2 runs warned, as in: Trying: 3 of 3 runs warned"):
+        run(lambda _: run(warn, ["Odd."] * 3, 1), range(2), 2)
 
 
 def test_many_kinds_of_warning_are_folded_together():

@@ -118,6 +118,8 @@ class Model:
         fit = procedure.run(self._dataset, sorted_columns, self._loss, n_threads, progress)
         if isinstance(procedure.select, int) and fit.chosen_size != procedure.select:
             warn(f"select={select}, but the search has no partition of that size. Using {fit.chosen_size}.")
+        for caution in fit.grouping(fit.chosen_size).estimates.cautions():
+            warn(caution)
         return Results(fit, fit.chosen_size, Origin(self._dataset, sorted_columns, procedure))
 
 
@@ -132,7 +134,8 @@ class PartDSA(Model):
         The covariates: numbers, ordered and unordered categories. They may have missing values.
     loss : str, optional
         For a censored outcome "brier" (the default), "deviance", "ipcw", "doubly_robust" or "l1"; for
-        numbers "l2" (the default) or "l1"; for classes "entropy" (the default) or "gini".
+        numbers "l2" (the default) or "l1"; for classes "entropy" (the default) or "gini". With competing
+        risks "brier" (the default) or "deviance"; with delayed entry "deviance".
     weights : array-like or str, optional
         Case weights, or the name of their column. Weight 2 counts as a repeated row.
     censoring : str, default "km"

@@ -45,7 +45,11 @@ def add_to(commands: Any) -> None:
     add("model", metavar="MODEL", help="a file written by 'partdsa fit --save', or by save() in Python")
     add("data", metavar="DATA", help=DATA_HELP)
     add("-o", "--output", metavar="FILE", help="a .csv or .tsv file to write (default: print)")
-    add("--times", type=numbers, help="add the chance of survival at these times, such as 12,36,60")
+    add(
+        "--times",
+        type=numbers,
+        help="add survival, or cumulative incidence, at these times, such as 12,36,60",
+    )
     add("--groups", metavar="N", type=int, help="use this many groups (default: the size that the fit chose)")
     add_reading_flags(parser)
     parser.set_defaults(run=_run)

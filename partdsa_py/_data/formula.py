@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from partdsa_py._data.evaluation import evaluate
 from partdsa_py._data.expressions import checked, columns_in, constants, parse_expression
-from partdsa_py._data.surv import DELAYED_ENTRY
 from partdsa_py._data.table import Table
 from partdsa_py._data.tokens import Syntax, Token, outermost, source_of, tokenise
 from partdsa_py._data.values import Values
 
 _CATEGORY_CALLS = ("C", "factor", "as.factor", "ordered", "as.ordered")
+_SURV_ARGUMENTS = (("entry", "start", "time"), ("time2", "exit", "stop", "time"), ("event", "status"))
 
 
 class Category(NamedTuple):
@@ -27,6 +27,9 @@ class Term(NamedTuple):
     name: str
     expression: str | None = None
     category: Category | None = None
+    cause: Any = None
+    censored: Any = None
+    """These two are of the status in a Surv with competing risks."""
 
     def values(self, table: Table, *, training: bool = True) -> Values:
         """Compute the term for each row of a table."""
@@ -56,7 +59,7 @@ def split_formula(formula: str) -> tuple[list[Token], list[Token]]:
 
 
 def outcome_terms(formula: str, tokens: Sequence[Token]) -> tuple[Term, ...]:
-    """Read the left side: one term, or the time and the status of a Surv."""
+    """Read the left side: one term, or the time, the status and perhaps the entry of a Surv."""
     if not tokens:
         raise ValueError(f'The formula {formula!r} has no outcome. Write it as "Surv(time, status) ~ …".')
     syntax = Syntax(formula, tokens)
@@ -68,16 +71,40 @@ def outcome_terms(formula: str, tokens: Sequence[Token]) -> tuple[Term, ...]:
                 f"outcome, or I({syntax.source}) for a sum."
             )
         return (_term(syntax, call),)
+    return _surv_terms(syntax, call)
+
+
+def _surv_terms(syntax: Syntax, call: ast.Call) -> tuple[Term, ...]:
+    """Match the arguments as R does: by name, and the rest in order."""
     named = {syntax.name(keyword.arg): keyword.value for keyword in call.keywords}
-    if "type" in named and constants(syntax, named.pop("type")) != ["right"]:
-        raise ValueError(f"{syntax.source} is not supported: only right-censored times are.")
-    if len(call.args) + len(named) > 2:
-        raise ValueError(DELAYED_ENTRY)
-    parts = [named.pop("time")] if "time" in named else []
-    parts += call.args + [named.pop(key) for key in ("event", "status") if key in named]
-    if len(parts) != 2 or named:
-        raise ValueError(f"{syntax.source} needs a time and a status, as in Surv(time, status).")
-    return tuple(_term(syntax, part) for part in parts)
+    options = {
+        key: constants(syntax, named.pop(key)) for key in ("type", "cause", "censored") if key in named
+    }
+    positional = iter(call.args)
+    slots = [
+        next((named.pop(key) for key in keys if key in named), None) or next(positional, None)
+        for keys in _SURV_ARGUMENTS
+    ]
+    parts = [_term(syntax, part) for part in slots if part is not None]
+    if (
+        len(parts) < 2
+        or named
+        or next(positional, None)
+        or any(len(values) > 1 for values in options.values())
+    ):
+        raise ValueError(
+            f"{syntax.source} needs a time and a status, as in Surv(time, status), Surv(time, status, cause=2) or "
+            "Surv(entry, exit, status)."
+        )
+    *entry, time, status = parts
+    given = {key: values[0] for key, values in options.items()}
+    types = ("counting",) if entry else ("right", "mstate") if "cause" in given else ("right",)
+    if given.pop("type", types[0]) not in types:
+        raise ValueError(
+            f"{syntax.source} is not supported: only right-censored times are, with delayed entry as "
+            "Surv(entry, exit, status) or with competing risks as Surv(time, status, cause=…)."
+        )
+    return time, status._replace(**given), *entry
 
 
 def covariate_terms(

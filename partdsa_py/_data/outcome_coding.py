@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
+from partdsa_py._data.covariates import code_levels
 from partdsa_py._data.formula import Term
 from partdsa_py._data.messages import listing, name_rows
 from partdsa_py._data.outcomes import KINDS, Outcome, OutcomeCoding
@@ -27,12 +28,24 @@ class Uncensored(NamedTuple):
 RawOutcome = Surv | Uncensored
 
 
-def outcome_from_terms(terms: Sequence[Term], table: Table, *, training: bool = True) -> RawOutcome:
-    """Compute the left side of a formula."""
-    values = [term.values(table, training=training) for term in terms]
+def outcome_from_terms(
+    terms: Sequence[Term], table: Table, trained: OutcomeCoding | None = None
+) -> RawOutcome:
+    """Compute the left side of a formula, for training or for a model that was `trained` already."""
+    values = [term.values(table, training=trained is None) for term in terms]
     if len(terms) == 1:
         return Uncensored(values[0], terms[0])
-    return Surv._from_values(values[0], values[1], terms[0].name, terms[1].name)
+    status = terms[1]
+    if status.category is not None and status.cause is not None:
+        coded, levels, _ = code_levels(
+            values[1], status._replace(category=status.category._replace(ordered=True))
+        )
+        values[1] = pd.Categorical.from_codes(np.nan_to_num(coded, nan=-1).astype(np.intp), levels)
+    # By default the first level is the censored one, and new data may lack it or list the levels otherwise.
+    censored = trained.classes[0] if trained is not None and trained.classes else status.censored
+    return Surv._from_values(
+        [(part, term.name) for part, term in zip(values, terms, strict=True)], status.cause, censored
+    )
 
 
 def outcome_from_argument(y: Any, table: Table) -> tuple[RawOutcome, pd.Index | None]:

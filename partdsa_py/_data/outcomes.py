@@ -37,6 +37,7 @@ class OutcomeCoding(NamedTuple):
     """Which rows count as events, in words such as "status = 2"."""
     in_days: bool = False
     classes: tuple[Any, ...] = ()
+    """The classes; or with competing risks the censored state, the cause and the other events."""
 
 
 class Outcome(ABC):
@@ -47,12 +48,15 @@ class Outcome(ABC):
     """Such as "a censored outcome"."""
     spelling: ClassVar[str]
     """How a user passes it, such as "as Surv(time, status)"."""
+    left_out_for: ClassVar[str] = "a missing outcome"
 
     losses: ClassVar[Mapping[str, "LossChoice"]]
     """In each of these three, the default comes first. A model with no losses refuses the kind."""
     tree_losses: ClassVar[Mapping[str, str]] = {}
     """With the name that `compare` gives each tree."""
     boosting_losses: ClassVar[tuple[str, ...]] = ()
+    why_fewer_losses: ClassVar[str] = ""
+    """Why it lacks the other losses of the kind that it extends."""
     not_boosted: ClassVar[str] = "is of another kind. Use PartDSAForest"
     """Why boosting refuses the kind, and what to use instead."""
     forest_loss: ClassVar[str | None] = None

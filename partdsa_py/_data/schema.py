@@ -89,7 +89,7 @@ class Schema:
         if self.formula is None:
             raise ValueError("The model was fitted without a formula, so pass the outcome too, as y.")
         terms = outcome_terms(self.formula, split_formula(self.formula)[0])
-        return outcome_from_terms(terms, table, training=False), None
+        return outcome_from_terms(terms, table, self.coding), None
 
     def table_of(self, data: Any) -> Table:
         """Read new data as a table. Columns without names get those of training."""

@@ -1,5 +1,6 @@
-"""Right-censored outcomes."""
+"""Censored outcomes, as the user gives them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,18 +8,19 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from partdsa_py._arrays import Floats
-from partdsa_py._data.messages import in_formula, listing
+from partdsa_py._data.messages import in_formula
+from partdsa_py._data.status import read_states, read_status
 from partdsa_py._data.table import check_same_index
-from partdsa_py._data.values import Values, as_numbers, distinct, label, read_vector, sort_levels
+from partdsa_py._data.values import Values, as_numbers, label, read_vector
 
-DELAYED_ENTRY = (
-    "Surv(start, stop, status) describes delayed entry or time-varying covariates, which are not supported. "
-    "Pass Surv(time, status), with one row per patient and follow-up from a common origin."
-)
+_SPELLINGS = "Surv takes (time, status), or (entry, exit, status) for delayed entry."
 
 
 class Surv:
-    """Follow-up times, and whether each ended in the event.
+    """Follow-up times, and how each ended.
+
+    Write ``Surv(time, status)`` for right censoring, ``Surv(time, status, cause=…)`` for competing risks, and
+    ``Surv(entry, exit, status)`` for delayed entry.
 
     Parameters
     ----------
@@ -26,58 +28,105 @@ class Surv:
         The time to the event or to the end of follow-up. Timedeltas are read as days.
     status : array-like
         Whether the event was seen: booleans, 0/1 with 1 for the event, or R's 1/2 with 2 for the event.
-        For any other coding pass a comparison, such as ``outcome == "dead"``.
+        For any other coding pass a comparison, such as ``outcome == "dead"``. With `cause`, any labels.
+    *third : array-like
+        With three arguments they are the entry, the exit and the status, as in R. A row is at risk after
+        its entry, up to and at its exit.
+    cause : number or str, optional
+        The status of the event of interest. Every other status but `censored` competes with it.
+    censored : number or str, optional
+        With `cause`, the status of censored rows; by default 0, or a Categorical's first level.
 
     Attributes
     ----------
     time : ndarray of float
-        The times, with NaN where one is missing. A fit leaves such rows out, with a warning.
+        The times, or exits, with NaN where one is missing. A fit leaves such rows out, with a warning.
     status : ndarray of float
-        The status in the coding given, with NaN where it is missing.
+        The status in the coding given, with NaN where it is missing. With `cause` it is 0 for censored, 1 for
+        the cause, and 2, 3, … for the competing events.
+    entry : ndarray of float or None
+        The times of entry.
+    cause : number, str or None
+        The cause of interest.
 
     Raises
     ------
     ValueError
-        If the status has another coding, if the two arguments are not about the same rows, or if there is
-        a third: delayed entry is not supported.
+        If the status has another coding, if the arguments are not about the same rows, or if there are both
+        entry times and a cause.
 
     Examples
     --------
     >>> Surv([5, 8, 12], [1, 0, 1])
     Surv([5, 8+, 12])
+    >>> Surv([5, 8, 12], ["relapse", "well", "death"], cause="relapse", censored="well")
+    Surv([5:relapse, 8+, 12:death])
+    >>> Surv([0, 3, 7], [5, 8, 12], [1, 0, 1])
+    Surv([(0, 5], (3, 8+], (7, 12]])
     """
 
-    def __init__(self, time: Any, status: Any, *unsupported: Any) -> None:
-        if unsupported:
-            raise ValueError(DELAYED_ENTRY)
-        times, time_index, time_name = read_vector(time, "The time in Surv")
-        statuses, status_index, status_name = read_vector(status, "The status in Surv")
-        if len(times) != len(statuses):
-            raise ValueError(f"Surv got {len(times)} times but {len(statuses)} status values.")
-        check_same_index("the time", time_index, "the status", status_index)
-        self._read(times, statuses, time_name or "time", status_name or "status")
-        self._index = status_index if time_index is None else time_index
+    def __init__(self, time: Any, status: Any, *third: Any, cause: Any = None, censored: Any = None) -> None:
+        if len(third) > 1:
+            raise ValueError(_SPELLINGS)
+        given = (
+            {"time": status, "status": third[0], "entry": time} if third else {"time": time, "status": status}
+        )
+        parts = {role: read_vector(values, f"The {role} in Surv") for role, values in given.items()}
+        n_rows, self._index = len(parts["time"][0]), None
+        for role, (values, index, _) in parts.items():
+            if len(values) != n_rows:
+                raise ValueError(f"Surv got {n_rows} times but {len(values)} {role} values.")
+            check_same_index("the time", self._index, f"the {role}", index)
+            self._index = index if self._index is None else self._index
+        self._read([(values, name or role) for role, (values, _, name) in parts.items()], cause, censored)
 
     @classmethod
-    def _from_values(cls, times: Values, statuses: Values, time_name: str, status_name: str) -> "Surv":
+    def _from_values(
+        cls, parts: Sequence[tuple[Values, str]], cause: Any = None, censored: Any = None
+    ) -> "Surv":
+        """Make one from the time, the status and perhaps the entry, each with its name."""
         surv = cls.__new__(cls)
-        surv._read(times, statuses, time_name, status_name)
+        surv._read(parts, cause, censored)
         surv._index = None
         return surv
 
-    def _read(self, times: Values, statuses: Values, time_name: str, status_name: str) -> None:
-        self.time: Floats = as_numbers(times, time_name).copy()
-        self.status: Floats = _read_status(statuses, status_name, time_name).copy()
-        self._time_name = time_name
-        self._status_name = status_name
+    def _make_plain(self) -> None:
+        self.entry: Floats | None = None
+        self.cause: Any = None
+        self._entry_name = "entry"
+        self._states: tuple[Any, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._make_plain()  # a pickle from version 1 has neither entry times nor a cause
+        vars(self).update(state)
+
+    def _read(self, parts: Sequence[tuple[Values, str]], cause: Any, censored: Any) -> None:
+        self._make_plain()
+        (times, self._time_name), (statuses, self._status_name), *entry = parts
+        self.time: Floats = as_numbers(times, self._time_name).copy()
         self._in_days = times.dtype.kind == "m"
         self._is_boolean = _held(statuses) == "boolean"
-        # Settled here, so that a subset in which everyone is censored keeps the coding.
-        self._event_value = 2 if (self.status == 2).any() else 1
+        for entries, self._entry_name in entry:
+            if cause is not None:
+                raise ValueError(
+                    "Delayed entry together with competing risks is not supported. Leave out one of them."
+                )
+            self.entry = as_numbers(entries, self._entry_name).copy()
+        self.status: Floats
+        if cause is not None:
+            self.status, self._states = read_states(statuses, self._status_name, cause, censored)
+            self.cause, self._event_value = self._states[1], 1
+        elif censored is not None:
+            raise ValueError("censored= needs cause=, the status of the event of interest.")
+        else:
+            times_given = ", ".join(in_formula(name) for _, name in (*entry, parts[0]))
+            self.status = read_status(statuses, self._status_name, times_given, bool(entry)).copy()
+            # Settled here, so that a subset in which everyone is censored keeps the coding.
+            self._event_value = 2 if (self.status == 2).any() else 1
 
     @property
     def event(self) -> np.ndarray:
-        """Whether each row is known to end in the event, as booleans."""
+        """Whether each row is known to end in the event (of interest), as booleans."""
         return self.status == self._event_value
 
     @property
@@ -86,9 +135,18 @@ class Surv:
         return (len(self),)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        """Give scikit-survival's structured array. A row without a status gets no time either."""
-        records = np.empty(len(self), dtype=[("event", bool), ("time", np.float64)])
-        records["event"], records["time"] = self.event, np.where(np.isnan(self.status), np.nan, self.time)
+        """Give scikit-survival's structured array. A row without a status gets no time either.
+
+        Entry times and competing events get a third field, so that nothing takes them for a plain outcome.
+        """
+        fields = {"event": self.event, "time": np.where(np.isnan(self.status), np.nan, self.time)}
+        if self.entry is not None:
+            fields["entry"] = self.entry
+        if self.cause is not None:
+            fields["competing"] = self.status > 1
+        records = np.empty(len(self), dtype=[(name, values.dtype) for name, values in fields.items()])
+        for name, values in fields.items():
+            records[name] = values
         return records if dtype is None else records.astype(dtype)
 
     def __len__(self) -> int:
@@ -99,35 +157,23 @@ class Surv:
         positions = np.atleast_1d(np.arange(len(self))[rows])
         subset = Surv.__new__(Surv)
         vars(subset).update(vars(self), time=self.time[positions], status=self.status[positions])
+        subset.entry = None if self.entry is None else self.entry[positions]
         subset._index = None if self._index is None else self._index[positions]
         return subset
 
     def __repr__(self) -> str:
-        marks = np.where(np.isnan(self.status[:10]), "?", np.where(self.event[:10], "", "+"))
-        shown = [f"{time:g}{mark}" for time, mark in zip(self.time, marks, strict=False)]
+        marks = {code: f":{label(state)}" for code, state in enumerate(self._states) if code} or {
+            self._event_value: ""
+        }
+        ends = zip(self.time[:10], self.status[:10], strict=True)
+        shown = [f"{time:g}{'?' if np.isnan(status) else marks.get(status, '+')}" for time, status in ends]
+        if self.entry is not None:
+            shown = [f"({entry:g}, {end}]" for entry, end in zip(self.entry, shown, strict=False)]
         return f"Surv([{', '.join(shown)}{f', … {len(self)} in all' if len(self) > 10 else ''}])"
 
 
 def _held(values: Values) -> str:
     return infer_dtype(values.categories if isinstance(values, pd.Categorical) else values, skipna=True)
-
-
-def _read_status(values: Values, name: str, time_name: str) -> Floats:
-    if values.dtype.kind == "b":
-        return values.astype(np.float64)
-    if values.dtype.kind in "fiu" or all(isinstance(v, int | float) for v in distinct(values, name)[1]):
-        status = as_numbers(values, name)
-        others = status[(status != 1) & (status == status)]
-        if not others.any() or (others == 2).all():
-            return status
-    found = sort_levels(values, distinct(values, name)[1])
-    found = [int(value) if isinstance(value, float) and label(value).isdigit() else value for value in found]
-    swapped = " Or are the time and the status the wrong way round?" if len(found) > 10 else ""
-    raise ValueError(
-        f"The status {name!r} has the values {listing(found, 10)}, but must be 0/1, 1/2 or booleans. Say "
-        f"which value is the event with Surv({in_formula(time_name)}, {in_formula(name)} == …), such as "
-        f"{in_formula(name)} == {listing(found[-1:])}.{swapped}"
-    )
 
 
 def from_structured(array: np.ndarray) -> Surv:
@@ -140,4 +186,4 @@ def from_structured(array: np.ndarray) -> Surv:
             f"{array.dtype}. Pass Surv(time, status) instead."
         )
     time = fields[1 - fields.index(flags[0])]
-    return Surv._from_values(array[time], array[flags[0]], time, flags[0])
+    return Surv._from_values([(array[time], time), (array[flags[0]], flags[0])])

@@ -50,8 +50,8 @@ class ForestResults(EnsembleResults):
     def oob_scores(self) -> pd.Series:
         """How well each row is predicted by the members that did not draw it; NaN if all drew every row.
 
-        Censored: ``concordance`` and ``brier_skill``. Numbers: ``r_squared``, ``rmse`` and ``mae``.
-        Classes: ``accuracy`` and ``brier_skill``.
+        Censored: ``concordance`` and, without delayed entry, ``brier_skill``. Numbers: ``r_squared``, ``rmse``
+        and ``mae``. Classes: ``accuracy`` and ``brier_skill``.
         """
         return pd.Series(self._scores, name="out of bag")
 
@@ -131,14 +131,38 @@ class ForestResults(EnsembleResults):
             Rows × times. A group's curve is carried flat past its own last follow-up. Past the last
             follow-up of all, the result is NaN, with a warning, unless the curve is 0.
         """
-        grid = self._averaging.survival_grid("predict_survival")
+        return self._predict_curves(
+            self._averaging.survival_grid("predict_survival"), data, times, "Survival"
+        )
+
+    def predict_incidence(self, data: Any, times: Any, cause: Any = None) -> pd.DataFrame:
+        """With competing risks, read each row's chance of having had the cause from its groups' curves.
+
+        Parameters
+        ----------
+        data : pandas.DataFrame or 2-D array
+            Covariates as in training.
+        times : float or list of float
+            In the outcome's unit.
+        cause : number or str, optional
+            A forest holds only the cause of interest, and refuses another.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Rows × times. Past the last follow-up of all, the result is NaN, with a warning.
+        """
+        grid = self._averaging.incidence_grid("predict_incidence", cause)
+        return 1 - self._predict_curves(grid, data, times, "The incidence")
+
+    def _predict_curves(self, grid: Any, data: Any, times: Any, what: str) -> pd.DataFrame:
         at = read_times(times, self._schema.coding.in_days)
         curves, index = self._average(data)
         survival = grid.survival_at(curves, at)
         unknown = (at > grid.marginal.last_time) & (survival > 0)
         if unknown.any():
             survival[unknown] = np.nan
-            warn(f"Survival past the last follow-up ({grid.marginal.last_time:g}) is unknown, so it is NaN.")
+            warn(f"{what} past the last follow-up ({grid.marginal.last_time:g}) is unknown, so it is NaN.")
         return pd.DataFrame(survival, index, pd.Index(at, name="time"))
 
     def predict_median(self, data: Any) -> pd.Series:

@@ -52,6 +52,10 @@ class Averaging(Predictor, ABC):
         """Give what reads the values as survival curves, or refuse the public `member` that needs it."""
         raise self.refusal(member, "a censored outcome")
 
+    def incidence_grid(self, member: str, cause: Any) -> Any:
+        """Give what reads the values as one minus a cause's incidence, or refuse the public `member`."""
+        raise self.refusal(member, "competing risks, as in Surv(time, status, cause=…)")
+
     def class_labels(self, member: str) -> list[Any]:
         """Name the class of each value, or refuse the public `member` that needs them."""
         raise self.refusal(member, "a class outcome")

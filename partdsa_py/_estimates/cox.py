@@ -145,6 +145,28 @@ class Likelihood:
             shift,
         )
 
+    def score_residuals(self, coefficients: Floats, terms: Floats) -> Floats:
+        """Give each row's share of the gradient per unit of its weight, as terms × rows."""
+        log_risk = np.einsum("j,ji->i", coefficients, terms)
+        risk, event = np.exp(log_risk - log_risk.max()), self.sets.event
+        weighted = risk * self.weights
+        at_risk = self.sets.at_risk(weighted)[self._with_events]
+        means = self._term_sums(self.sets.at_risk, terms, weighted) / at_risk
+        tied_means = self._term_sums(self.sets.leaving, terms, weighted * event) / at_risk
+        # Without ties each time is one step, before which nobody has gone.
+        sets, counts, gone = self.efron or (np.arange(len(at_risk)), self.totals, np.zeros(len(at_risk)))
+        remaining = 1.0 - gone * (self.sets.events(weighted)[self._with_events] / at_risk)[sets]
+        hazard, missed = (sum_by(sets, counts * gone**k / remaining) / at_risk for k in range(2))
+        plain, mixed, tied = (sum_by(sets, counts * gone**k / remaining**2) / at_risk for k in range(3))
+        exposure = self._accumulated(hazard) - event * self._at_exit(missed)
+        residuals = terms * (event - risk * exposure)
+        for residual, mean, tied_mean in zip(residuals, means, tied_means, strict=True):
+            at_events = (mean * hazard - tied_mean * missed) * at_risk / self.totals
+            on_the_way = self._accumulated(mean * plain - tied_mean * mixed)
+            residual += risk * (on_the_way - event * self._at_exit(mean * mixed - tied_mean * tied))
+            residual -= event * self._at_exit(at_events)
+        return residuals
+
     def _term_sums(self, add_up: Callable[[Floats], Floats], terms: Floats, risk: Floats) -> Floats:
         sums = np.empty((len(terms), len(self.totals)))
         for j, term in enumerate(terms):

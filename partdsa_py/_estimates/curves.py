@@ -65,6 +65,21 @@ class Curve:
         """Tabulate several groups as one."""
         return cls.of(*cls.cells(curves)[:2])
 
+    def rows(self) -> tuple[Floats | None, Floats, Flags, Floats]:
+        """Give the entries, times, events and weights of rows that have this table."""
+        sets, weights, _ = self.cells([self])
+        return None, sets.times[sets.position], sets.event, weights
+
+    @property
+    def followed(self) -> "Curve":
+        """The plain table of how long the rows were followed. A table with further columns gives another."""
+        return self
+
+    @property
+    def total(self) -> float:
+        """The weight of all rows."""
+        return float(self.followed.at_risk[:1].sum())
+
     @cached_property
     def at_risk(self) -> Floats:
         """The weight still followed just before each time."""
@@ -129,8 +144,21 @@ class Curve:
 
     def at(self, times: ArrayLike) -> Floats:
         """Read the curve at any times, carrying it flat past its end."""
-        steps = np.concatenate(([1.0 if len(self.time) else np.nan], self.survival))
+        return self._steps_at(self.survival, times)
+
+    def _steps_at(self, values: Floats, times: ArrayLike) -> Floats:
+        steps = np.concatenate(([1.0 if len(self.time) else np.nan], values))
         return steps[self.time.searchsorted(np.asarray(times, dtype=float), side="right")]
+
+    def is_unknown_at(self, times: Floats) -> Flags:
+        """Flag the times past the last follow-up, unless everyone has had an event by then."""
+        return (times > self.last_time) & (self.followed.at(times) > 0) & (self.at(times) > 0)
+
+    def with_limits_at(self, times: Floats) -> Floats:
+        """Read times × [survival, lower, upper], with NaN where the curve is unknown."""
+        values = np.column_stack([self._steps_at(edge, times) for edge in (self.survival, *self._band)])
+        values[self.is_unknown_at(times)] = np.nan
+        return values
 
     def at_risk_at(self, times: ArrayLike) -> Floats:
         """Count the weight that is followed to each of these times, or longer."""

@@ -27,8 +27,6 @@ class Estimates(Predictor, ABC):
 
     caption: ClassVar[str]
     """Of the figure that `draw` makes."""
-    headings: ClassVar[Mapping[str, str]] = {}
-    """For the columns of `table` that need other words than their names."""
     test_titles: ClassVar[Mapping[str, str]] = {}
 
     @abstractmethod
@@ -59,6 +57,19 @@ class Estimates(Predictor, ABC):
         """Give the p-values of the tests that all groups are alike, by the names of their scores."""
         return {}
 
+    @property
+    def headings(self) -> Mapping[str, str]:
+        """For the columns of `table` that need other words than their names."""
+        return {}
+
+    def cautions(self) -> list[str]:
+        """Say what makes these estimates misleading. A fit warns of it."""
+        return []
+
+    def figures(self) -> list[tuple[str, dict[str, Any]]]:
+        """List the report's figures of the outcome: a caption, and the options for `draw`."""
+        return [(self.caption, {})]
+
     def notes(self) -> list[str]:
         """Explain the table, in sentences to print under it."""
         return []
@@ -79,6 +90,14 @@ class Estimates(Predictor, ABC):
     def survival_curves(self, member: str) -> Sequence[Curve]:
         """Give each group's survival curve, or refuse the public `member` that needs them."""
         raise self.refusal(member, "a censored outcome")
+
+    def incidence_curves(self, member: str, cause: Any) -> Sequence[Curve]:
+        """Give each group's curve of one minus a cause's incidence, or refuse the public `member`."""
+        raise self.refusal(member, "competing risks, as in Surv(time, status, cause=…)")
+
+    def conditional_on(self, start: float) -> Self:
+        """Keep only what happens after `start`, or refuse."""
+        raise self.refusal("conditional_on", "delayed entry, as in Surv(entry, exit, status)")
 
     def class_shares(self, member: str) -> pd.DataFrame:
         """Give groups × the shares of the classes, or refuse the public `member` that needs them."""

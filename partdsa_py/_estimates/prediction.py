@@ -8,6 +8,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats
 from partdsa_py._estimates.curves import Curve
+from partdsa_py._estimates.tables import as_counts
 
 
 def read_times(times: Any, in_days: bool) -> Floats:
@@ -26,7 +27,14 @@ def read_times(times: Any, in_days: bool) -> Floats:
 
 def survival_within_follow_up(curves: Sequence[Curve], times: Floats) -> Floats:
     """Read curves × times, with NaN past a curve's last follow-up unless it has reached 0."""
-    survival = np.array([curve.at(times) for curve in curves])
-    last_times = np.array([[curve.last_time] for curve in curves])
-    survival[(times > last_times) & (survival > 0)] = np.nan
-    return survival
+    return np.array([np.where(curve.is_unknown_at(times), np.nan, curve.at(times)) for curve in curves])
+
+
+def table_by_time(curves: Sequence[Curve], times: Floats, *, as_incidence: bool = False) -> pd.DataFrame:
+    """Tabulate by group and time the survival, or one minus it, with its limits and the number at risk."""
+    values = np.concatenate([curve.with_limits_at(times) for curve in curves])
+    index = pd.MultiIndex.from_product([range(1, len(curves) + 1), times], names=["group", "time"])
+    table = pd.DataFrame(
+        1 - values[:, [0, 2, 1]] if as_incidence else values, index, ["estimate", "lower", "upper"]
+    )
+    return table.assign(at_risk=as_counts(np.concatenate([curve.at_risk_at(times) for curve in curves])))

@@ -21,7 +21,7 @@ def risk_labels(n_groups: int) -> list[str]:
 def as_counts(weights: Floats) -> np.ndarray:
     """Give sums of case weights as integers if all are whole."""
     whole = weights.round()
-    if np.allclose(weights, whole, rtol=1e-12, atol=0) and whole.max() < 2**53:
+    if np.allclose(weights, whole, rtol=1e-12, atol=0) and whole.max(initial=0) < 2**53:
         return whole.astype(np.int64)
     return weights
 

@@ -40,7 +40,7 @@ def data_facts(dataset: Dataset) -> list[tuple[str, str]]:
     if (weights[present] != 1).any():
         rows += f", with case weights that sum to {weights.sum():,.10g}"
     if dataset.kept is not None:
-        rows += f"; {(~dataset.kept).sum():,} more left out for a missing outcome"
+        rows += f"; {(~dataset.kept).sum():,} more left out for {dataset.outcome.left_out_for}"
     if not present.all():
         rows += f"; {(~present).sum():,} more left out for a case weight of 0"
     facts = [*dataset.schema.facts(), ("Rows", rows), *dataset.outcome.facts(present)]

@@ -1,6 +1,7 @@
 """A finished fit: everything that is reported, predicted from and saved."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -60,6 +61,18 @@ class Fit:
         if position not in self._groupings:
             self._groupings[position] = self._make_grouping(self.sizes.partitions[position])
         return self._groupings[position]
+
+    def with_estimates(self, change: Callable[[Estimates], Estimates], fact: tuple[str, str]) -> "Fit":
+        """Give the same fit with the estimates of every size changed, as `fact` tells the reader."""
+
+        def changed(partition: Partition) -> Grouping:
+            grouping = self.grouping(len(partition))
+            return grouping._replace(estimates=change(grouping.estimates))
+
+        fit = copy(self)
+        fit._make_grouping, fit._groupings = changed, {}
+        fit.description = self.description._replace(facts=(*self.description.facts, fact))
+        return fit
 
     @cached_property
     def description(self) -> Description:

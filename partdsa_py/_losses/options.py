@@ -52,6 +52,11 @@ def loss_named(name: str | None, outcome: Outcome) -> tuple[str, LossChoice]:
     loss = losses[0] if name is None else check_word("loss", name, all_losses())
     if loss not in losses:
         suited = next(other for other in KINDS.values() if loss in other.losses)
+        if isinstance(outcome, suited):
+            raise ValueError(
+                f"loss={loss!r} does not apply to {outcome.description}: {outcome.why_fewer_losses}. "
+                f"Choose {either(losses)}."
+            )
         raise ValueError(
             f"loss={loss!r} is for {suited.description}, but this is {outcome.description}. "
             f"Choose {either(losses)}, or pass the outcome {suited.spelling}."

@@ -2,6 +2,8 @@
 
 from partdsa_py._outcomes.censored.outcome import SurvivalOutcome
 from partdsa_py._outcomes.classes.outcome import ClassOutcome
+from partdsa_py._outcomes.competing.outcome import CompetingOutcome
+from partdsa_py._outcomes.delayed.outcome import DelayedOutcome
 from partdsa_py._outcomes.number.outcome import NumericOutcome
 
-__all__ = ["ClassOutcome", "NumericOutcome", "SurvivalOutcome"]
+__all__ = ["ClassOutcome", "CompetingOutcome", "DelayedOutcome", "NumericOutcome", "SurvivalOutcome"]

@@ -63,7 +63,10 @@ def _view(findings: Findings) -> dict[str, Any]:
     size = len(findings.partition)
     rules = rules_table(findings.partition, findings.variables)
     figures = [
-        ("outcome", findings.estimates.caption, partial(plot_survival, findings), _INCHES),
+        *(
+            ("outcome", caption, partial(plot_survival, findings, **options), _INCHES)
+            for caption, options in findings.estimates.figures()
+        ),
         (
             "rules",
             "The rules.",
@@ -83,8 +86,8 @@ def _view(findings: Findings) -> dict[str, Any]:
         "variables": [*rules.columns],
         "clauses": [rules[rules.index == group].to_numpy().tolist() or [[]] for group in range(1, size + 1)],
         "figures": [
-            {"kind": kind, "caption": caption, "svg": draw_svg(draw, inches, f"{kind} {size}")}
-            for kind, caption, draw, inches in figures
+            {"kind": kind, "caption": caption, "svg": draw_svg(draw, inches, f"figure {place} of {size}")}
+            for place, (kind, caption, draw, inches) in enumerate(figures)
         ],
         "sizes": sizes_table(findings),
         "facts": facts_table(findings),

@@ -4,9 +4,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from partdsa_py._curves import Curve
+from partdsa_py._estimates.curves import Curve
 
 
 def to_lifelines(curves: Sequence[Curve]) -> dict[int, Any]:
@@ -21,13 +19,11 @@ def to_lifelines(curves: Sequence[Curve]) -> dict[int, Any]:
     for group, curve in enumerate(curves, 1):
         if not len(curve.time):
             raise ValueError(f"Group {group} has no rows among those set aside, so it has no curve.")
-        weights = np.concatenate([curve.events, curve.censored])
-        is_event = np.arange(len(weights)) < len(curve.time)
-        kept = weights > 0
+        entry, time, event, weights = curve.rows()
         with warnings.catch_warnings():
             # lifelines warns that it reads fractional weights as frequencies, which is what they are here.
             warnings.simplefilter("ignore", StatisticalWarning)
             fitters[group] = KaplanMeierFitter(label=f"Group {group}").fit(
-                np.tile(curve.time, 2)[kept], is_event[kept], weights=weights[kept]
+                time, event, entry=entry, weights=weights
             )
     return fitters

@@ -116,6 +116,8 @@ def notes_of(findings: Findings) -> list[str]:
 def _estimates(name: str, values: Iterable[Any]) -> list[str]:
     if name == "hazard_ratio":
         return [f"{value:.2f}" if 0.1 <= value < 100 else number(value, 2) for value in values]
+    if name.startswith("incidence"):
+        return in_style(values, ".3f")
     return [NOT_REACHED if name == "median" and value == inf else _cell(value) for value in values]
 
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from partdsa_py._checks import check_whole
+from partdsa_py._estimates.prediction import read_times
+from partdsa_py._results.curves import Curves
 from partdsa_py._results.predictions import Predictions
 from partdsa_py._results.reports import Reports
 from partdsa_py._results.trust import Trust
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     from partdsa_py._report.summary import Summary
 
 
-class Results(Predictions, Reports, Trust):
+class Results(Curves, Predictions, Reports, Trust):
     """The groups of one size, numbered from 1 with the lowest risk first.
 
     ``fit`` and `load` make these. Predictions keep the index and the order of the data given, which need
@@ -54,6 +56,7 @@ class Results(Predictions, Reports, Trust):
     def logrank_p(self) -> float:
         """For a censored outcome, the log-rank test that all groups share one curve; NaN for one group.
 
+        With competing risks it is the robust score test of Fine and Gray's model.
         Unless the fit is honest this is naive, and far too small: the same data chose the groups. For a
         valid test use ``fit(honest=0.5)``, `cross_validate` or `evaluate`.
         """
@@ -95,6 +98,31 @@ class Results(Predictions, Reports, Trust):
         if origin is not None:
             origin = replace(origin, procedure=replace(origin.procedure, select=int(k)))
         return Results(self._fit, len(sizes.partitions[sizes.position_of(k)]), origin)
+
+    def conditional_on(self, time: Any) -> "Results":
+        """With delayed entry, give the same groups' results for the patients who reach a time without the event.
+
+        Early on few patients may be under observation, and one event among them lowers a curve for good.
+
+        Parameters
+        ----------
+        time : float
+            In the outcome's unit. Only what happens after it counts, as with ``start.time`` in R's ``survfit``.
+
+        Returns
+        -------
+        Results
+            Its curves, tables, tests and predictions start at `time`. Concordance still uses all the follow-up.
+        """
+        times = read_times(time, self._fit.schema.coding.in_days)
+        if len(times) != 1:
+            raise TypeError(f"time must be one number, not {time!r}.")
+        start = float(times[0])
+        if not self._grouping.estimates.conditional_on(start).table()["n"].any():
+            raise ValueError(f"Nobody is followed past {start:g}. Choose an earlier time.")
+        fact = "Conditional on", f"reaching {start:g} without the event"
+        fit = self._fit.with_estimates(lambda estimates: estimates.conditional_on(start), fact)
+        return Results(fit, self._size, self._origin)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, at every size, as JSON that `load` reads. It holds no patient's covariates.

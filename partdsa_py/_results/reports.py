@@ -16,6 +16,8 @@ class Reports(OneSize):
     def plot_survival(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the groups' Kaplan–Meier curves with numbers at risk, or their numbers or classes.
 
+        With competing risks it draws the cumulative incidence of the cause, as `plot_incidence` does.
+
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
@@ -28,6 +30,25 @@ class Reports(OneSize):
         from partdsa_py._report.plots import plot_survival
 
         return plot_survival(self._findings, ax)
+
+    def plot_incidence(self, ax: "Axes | None" = None, *, cause: Any = None) -> "Axes":
+        """With competing risks, draw the groups' cumulative incidence with numbers at risk.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+        cause : number or str, optional
+            A status; by default the cause of interest.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from partdsa_py._report.plots import plot_survival
+
+        self._grouping.estimates.incidence_curves("plot_incidence", cause)
+        return plot_survival(self._findings, ax, cause=cause)
 
     def plot_cv(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the risk of each size, with the choice marked.

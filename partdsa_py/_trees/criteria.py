@@ -14,6 +14,8 @@ class Criterion(Protocol):
     """A loss for trees. Its costs are sums over rows, as `Response` defines them."""
 
     response: Response
+    scale: float
+    """Times this, and over the weight of the first column, a cost is a mean loss."""
     row_weights: Floats
     """What rpart would be given as weights. A fold's prices shrink with its share of them."""
 
@@ -33,14 +35,25 @@ def criterion_for(training: Training) -> Criterion:
 
 
 class SquaredError:
-    """rpart's ``method="anova"``: a node predicts its weighted mean."""
+    """rpart's ``method="anova"``: a node predicts its weighted mean. Costs are on the scale of the first column."""
+
+    scale = 1.0
 
     def __init__(self, response: Response) -> None:
+        if response.worst_column:
+            raise ValueError(
+                "aggregate='max' does not apply to a tree, whose pruning adds up its leaves' losses."
+            )
         self.response = response
-        self.row_weights = w = response.w[:, 0]
-        self._centre = (w * response.y[:, 0]).sum() / w.sum()
-        y = response.y[:, 0] - self._centre
-        self._terms = np.array([w, w * y, w * y * y])
+        self.row_weights = response.w[:, 0]
+        totals = [w.sum() for w in response.w.T]
+        self._columns = []
+        for y, w, a, total in zip(response.y.T, response.w.T, response.a, totals, strict=True):
+            centre = (w * y).sum() / total
+            centred = y - centre
+            self._columns.append(
+                (a * (totals[0] / total), centre, np.array([w, w * centred, w * centred * centred]))
+            )
 
     def training_costs(self, tree: Tree) -> Floats:
         """Give each node's cost on the rows that grew it."""
@@ -48,9 +61,12 @@ class SquaredError:
 
     def held_out_costs(self, tree: Tree, held_out: Flags) -> Floats:
         """Give each node's cost on its held-out rows."""
-        w, wy, wyy = _sums_by_node(tree, self._terms, held_out)
-        mean = tree.means[:, 0] - self._centre
-        return wyy + mean * (mean * w - 2 * wy)
+        costs = np.zeros(len(tree.parents))
+        for means, (share, centre, terms) in zip(tree.means.T, self._columns, strict=True):
+            w, wy, wyy = _sums_by_node(tree, terms, held_out)
+            mean = means - centre
+            costs += share * (wyy + mean * (mean * w - 2 * wy))
+        return costs
 
 
 class ShrunkenDeviance:
@@ -58,6 +74,7 @@ class ShrunkenDeviance:
 
     def __init__(self, response: Response, case_weights: Floats) -> None:
         self.response = response
+        self.scale = response.a[0]
         self.row_weights = case_weights
         w, rates = response.w[:, 0], response.y[:, 0]
         events = case_weights * (rates > 0)

@@ -1,6 +1,6 @@
 """Growing, pruning and cross-validating a tree, as one way to find the partition of each size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -74,11 +74,11 @@ class PruningSequence:
         """Score each size on one fold."""
         weighed, prices = self.in_fold(held_out)
         costs = weighed.costs_at(prices, self.criterion.held_out_costs(weighed.tree, held_out))
-        return HeldOutCosts(costs[:, None], self.criterion.response.w[held_out].sum(axis=0))
+        return HeldOutCosts(costs[:, None], self.criterion.response.w[held_out, :1].sum(axis=0))
 
     def sizes(self, scored: list[HeldOutCosts]) -> Sizes:
         """Put the pruned trees beside their risks."""
-        tree, response = self.full.tree, self.criterion.response
+        tree, response = self.full.tree, replace(self.criterion.response, a=np.array([self.criterion.scale]))
         costs = self.full.costs_at(self.prices, self.criterion.training_costs(tree))
         return Sizes(
             [self.full.pruned(price) for price in self.prices],

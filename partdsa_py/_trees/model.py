@@ -6,7 +6,7 @@ from typing import Any
 from partdsa_py._checks import check_share
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._fitting.methods import checked_settings
-from partdsa_py._losses.options import LossOptions, check_word
+from partdsa_py._losses.options import LossOptions, check_word, loss_named
 from partdsa_py._model import Model
 from partdsa_py._results import Results
 from partdsa_py._trees.method import Pruning
@@ -23,11 +23,13 @@ class CART(Model):
         The covariates: numbers, ordered and unordered categories. They may have missing values.
     loss : {"ipcw", "deviance"}, default "ipcw"
         "ipcw" is the paper's CART_IPCW: rpart's ``method="anova"`` with censoring weights. "deviance" is
-        its L&C_NLL, LeBlanc and Crowley's tree: rpart's ``method="exp"``.
+        its L&C_NLL, LeBlanc and Crowley's tree: rpart's ``method="exp"``. With competing risks the losses are
+        "brier" (the
+        default) and "deviance"; with delayed entry, "deviance".
     weights, censoring, horizon, scale
         As for `PartDSA`. "deviance" takes no `censoring` or `scale`.
     times, time_weights, aggregate
-        These belong to the Brier loss, and are refused.
+        These belong to the Brier loss, and are refused with any other.
 
     Examples
     --------
@@ -44,6 +46,8 @@ class CART(Model):
                 "CART needs a censored outcome. Pass it as Surv(time, status), or use PartDSA for numbers "
                 "and classes."
             )
+        if isinstance(options.loss, str) and options.loss not in dataset.outcome.losses:
+            loss_named(options.loss, dataset.outcome)  # which says why not
         loss = losses[0] if options.loss is None else check_word("loss", options.loss, losses)
         super()._set_up(dataset, replace(options, loss=loss))
 

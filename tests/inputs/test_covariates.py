@@ -89,7 +89,7 @@ def test_a_long_mixed_table_is_copied_cell_for_cell(width, with_text):
         dataset = from_formula("y ~ .", data)
     expected = data.dropna().drop(columns="y").assign(**{"site": 0} if with_text else {})
     assert dataset.columns.flags.c_contiguous
-    as_printed = expected.astype({name: str for name in expected.select_dtypes("f4")})
+    as_printed = expected.astype(dict.fromkeys(expected.select_dtypes("f4"), str))
     assert_array_equal(dataset.columns, as_printed.to_numpy(dtype=float).T)
 
 

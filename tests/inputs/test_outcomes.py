@@ -93,14 +93,6 @@ def test_a_timedelta_is_read_as_days(formula):
     assert any("read as days" in value for _, value in dataset.schema.facts())
 
 
-def test_delayed_entry_is_refused():
-    with pytest.raises(ValueError, match="delayed entry"):
-        Surv([0] * 6, TIME, STATUS)
-    for outcome in ("Surv(x, time, status)", "Surv(x, time2=time, event=status)"):
-        with pytest.raises(ValueError, match="delayed entry"):
-            from_formula(f"{outcome} ~ .", table())
-
-
 def test_surv_takes_rs_keywords_in_a_formula():
     dataset = from_formula("Surv(event=status, time=time, type='right') ~ .", table())
     assert_array_equal(dataset.outcome.time, TIME)

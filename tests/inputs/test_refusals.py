@@ -36,7 +36,7 @@ def test_columns(columns, message):
 @pytest.mark.parametrize(
     ("formula", "message"),
     [
-        ("Surv(age, time, status) ~ site", "delayed entry"),
+        ("Surv(age, time, status, cause=1) ~ site", "Delayed entry together with competing risks"),
         ("Surv(time, status) ~ . - sitee", "no column 'sitee'. Did you mean 'site'"),
         ("Surv(time, status) ~ age*site", "finds interactions itself"),
         ("Surv(time, status) ~ age:site", "finds interactions itself"),

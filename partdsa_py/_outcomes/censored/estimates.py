@@ -91,7 +91,7 @@ class SurvivalEstimates(Estimates):
         """Tabulate events, medians and hazard ratios, with their 95% intervals."""
         medians = np.array([(curve.median, *curve.median_interval) for curve in self.curves])
         return group_table(
-            np.array([curve.at_risk[:1].sum() for curve in self.curves]),
+            np.array([curve.total for curve in self.curves]),
             {
                 "events": as_counts(np.array([curve.events.sum() for curve in self.curves])),
                 **with_interval("median", medians),
@@ -127,12 +127,15 @@ class SurvivalEstimates(Estimates):
         """Check and read what `to_dict` gave."""
         curves = entry(saved, "curves")
         require(isinstance(curves, list) and curves, "curves", "a list of life tables")
-        return cls(tuple(map(_read_curve, curves)), float(read_amounts(saved, "limit", ())))
+        return cls(
+            tuple(Curve(*read_life_table(table)) for table in curves), float(read_amounts(saved, "limit", ()))
+        )
 
 
-def _read_curve(saved: Any) -> Curve:
+def read_life_table(saved: Any, other_exits: Floats | float = 0.0) -> tuple[Floats, Floats, Floats]:
+    """Check and read the times, the events and the censorings."""
     time = read_amounts(saved, "time", (None,))
     events, censored = (read_amounts(saved, name, time.shape) for name in ("events", "censored"))
     require((np.diff(time) > 0).all(), "time", "increasing")
-    require(((events > 0) | (censored > 0)).all(), "events", "positive where nobody is censored")
-    return Curve(time, events, censored)
+    require((events + censored + other_exits > 0).all(), "events", "positive where nobody is censored")
+    return time, events, censored

@@ -25,28 +25,39 @@ _MOST_MARKS = 150
 _FEW_GROUPS = 4
 
 
-def plot_curves(ax: Axes | None, curves: Sequence[Curve], names: Sequence[str], outcome_name: str) -> Axes:
-    """Draw each group's curve, with the numbers at risk below."""
+def plot_curves(
+    ax: Axes | None,
+    curves: Sequence[Curve],
+    names: Sequence[str],
+    outcome_name: str,
+    incidence_of: str | None = None,
+) -> Axes:
+    """Draw each group's curve, with the numbers at risk below. Given a cause's name, draw one minus the curve."""
     width = 6.8 if len(names) <= _FEW_GROUPS else 8.0
     ax = axes_or_new(ax, width, 4.2 + 0.17 * len(names))
-    _draw_curves(ax, curves, names)
-    label_axes(ax, outcome_name, "Survival probability")
+    _draw_curves(ax, curves, names, incidence_of is not None)
+    label_axes(
+        ax,
+        outcome_name,
+        "Survival probability" if incidence_of is None else f"Cumulative incidence of {incidence_of}",
+    )
     _write_numbers_at_risk(ax, curves)
     return ax
 
 
-def _draw_curves(ax: Axes, curves: Sequence[Curve], names: Sequence[str]) -> None:
+def _draw_curves(ax: Axes, curves: Sequence[Curve], names: Sequence[str], rising: bool) -> None:
     end = max(curve.time.max(initial=0.0) for curve in curves) or 1.0
     band_opacity = 0.16 if len(curves) <= _FEW_GROUPS else 0.07
-    lines = [_draw_curve(ax, curve, group, end, band_opacity) for group, curve in enumerate(curves)]
+    lines = [_draw_curve(ax, curve, group, end, band_opacity, rising) for group, curve in enumerate(curves)]
     ax.set_xticks(
         [tick for tick in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(0, end) if 0 <= tick <= end]
     )
-    ax.set(xlim=(0, 1.02 * end), ylim=(0, 1.02))
+    top = max((1 - curve.lower).max(initial=0.0) for curve in curves) if rising else 1.0
+    ax.set(xlim=(0, 1.02 * end), ylim=(0, 1.02 * (top or 1.0)))
     add_legend(ax, lines, names, beside=len(curves) > _FEW_GROUPS)
 
 
-def _draw_curve(ax: Axes, curve: Curve, group: int, end: float, band_opacity: float) -> Line2D:
+def _draw_curve(ax: Axes, curve: Curve, group: int, end: float, band_opacity: float, rising: bool) -> Line2D:
     """Draw one curve with its band and censoring marks. The report's form finds them by their ids."""
     colour = colour_of(group)
     progress = (curve.time / end + 1 - curve.survival) / 2  # along the curve, rightwards and downwards
@@ -54,11 +65,12 @@ def _draw_curve(ax: Axes, curve: Curve, group: int, end: float, band_opacity: fl
     shown[-1:] = True
     shown = _thinned(shown, progress, _MOST_STEPS)
     time = np.append(0.0, curve.time[shown])
-    survival, lower, upper = (np.append(1.0, y[shown]) for y in (curve.survival, curve.lower, curve.upper))
+    heights = [1 - y if rising else y for y in (curve.survival, curve.lower, curve.upper)]
+    survival, lower, upper = (np.append(1.0 - rising, y[shown]) for y in heights)
     band = ax.fill_between(time, lower, upper, step="post", color=colour, alpha=band_opacity, linewidth=0)
     (line,) = ax.step(time, survival, where="post", color=colour, linewidth=1.5, linestyle=dashes_of(group))
     marked = _thinned(curve.censored > 0, progress, _MOST_MARKS)
-    (marks,) = ax.plot(curve.time[marked], curve.survival[marked], "|", color=colour, ms=5, mew=0.7)
+    (marks,) = ax.plot(curve.time[marked], heights[0][marked], "|", color=colour, ms=5, mew=0.7)
     for part, artist in (("band", band), ("curve", line), ("marks", marks)):
         artist.set_gid(f"group-{group + 1}-{part}")
     return line

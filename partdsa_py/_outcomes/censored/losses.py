@@ -41,9 +41,9 @@ def _brier(name: str, dataset: Dataset, options: LossOptions) -> Loss:
     """Squared error of being alive after each of several times."""
     outcome = cast("SurvivalOutcome", dataset.outcome)
     marginal = marginal_of(outcome, dataset.case_weights)
-    chosen = choose_times(options, marginal)
+    chosen = choose_times(options, marginal, outcome.deepest_brier_drop)
     times, case_weights = chosen.times, dataset.case_weights
-    censoring = fit_censoring(outcome, case_weights, marginal, dataset.censoring_design)
+    censoring = fit_censoring(outcome.followed, case_weights, marginal.followed, dataset.censoring_design)
     weights = censoring.checked_weights(times, case_weights)
     worst = options.aggregate == "max"
     brier = Response(
@@ -132,7 +132,7 @@ def _deviance(name: str, dataset: Dataset, options: LossOptions) -> Loss:
     """LeBlanc and Crowley's deviance: Poisson, with the Nelson–Aalen hazard that a row lives through as exposure."""
     outcome, case_weights = cast("SurvivalOutcome", dataset.outcome), dataset.case_weights
     marginal = marginal_of(outcome, case_weights)
-    horizon = choose_horizon(options.horizon, marginal)
+    horizon = outcome.horizon(options.horizon, marginal)
     sets = outcome.risk_sets(case_weights)
     exposure = sets.accumulated(sets.hazard(case_weights))
     rates = np.divide(outcome.event, exposure, out=np.zeros(len(exposure)), where=exposure > 0)
@@ -140,7 +140,7 @@ def _deviance(name: str, dataset: Dataset, options: LossOptions) -> Loss:
     response = Response(
         rates[:, None],
         w[:, None],
-        np.array([2 * w.sum() / marginal.at_risk[0]]),
+        np.array([2 * w.sum() / marginal.total]),
         "log",
         prior_weight=float(w.sum() / marginal.events.sum()),
     )

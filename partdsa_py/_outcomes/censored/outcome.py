@@ -1,8 +1,9 @@
 """Follow-up times that end in the event or are censored."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -15,11 +16,13 @@ from partdsa_py._data.surv import Surv
 from partdsa_py._estimates.curves import Curve, life_tables
 from partdsa_py._estimates.risk_sets import RiskSets, Timeline
 from partdsa_py._losses.loss import Loss
+from partdsa_py._losses.options import LossChoice
 from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
 from partdsa_py._outcomes.censored.exposure import deviance_response
 from partdsa_py._outcomes.censored.losses import LOSSES
 from partdsa_py._outcomes.censored.scores import SurvivalScorer
 from partdsa_py._outcomes.censored.time_grid import GroupCurves, TimeGrid
+from partdsa_py._outcomes.censored.times import choose_horizon
 from partdsa_py._search.response import Response
 
 
@@ -33,21 +36,23 @@ class SurvivalOutcome(Outcome):
     name = "survival"
     description = "a censored outcome"
     spelling = "as Surv(time, status)"
-    losses = LOSSES
-    tree_losses: ClassVar = {"ipcw": "CART_IPCW", "deviance": "L&C_NLL"}
-    boosting_losses = ("ipcw",)
+    losses: ClassVar[Mapping[str, LossChoice]] = LOSSES
+    tree_losses: ClassVar[Mapping[str, str]] = {"ipcw": "CART_IPCW", "deviance": "L&C_NLL"}
+    boosting_losses: ClassVar[tuple[str, ...]] = ("ipcw",)
     forest_loss = "deviance"
     estimates: ClassVar[type[SurvivalEstimates]] = SurvivalEstimates
     averaging: ClassVar[type[TimeGrid]] = TimeGrid
     skill = "brier_skill"
     statistic = "concordance"
-    printed = ("label", "predict_median")
+    printed: ClassVar[tuple[str, ...]] = ("label", "predict_median")
     printed_at_times = "survival"
+    deepest_brier_drop = 0.75
+    """The default Brier times stop where the curve has fallen this far: few are followed after that."""
 
     @classmethod
     def reads(cls, raw: RawOutcome) -> bool:
-        """Take a Surv."""
-        return isinstance(raw, Surv)
+        """Take a plain Surv."""
+        return isinstance(raw, Surv) and raw.entry is None and raw.cause is None
 
     @classmethod
     def learn_coding(cls, raw: Surv) -> OutcomeCoding:
@@ -59,7 +64,7 @@ class SurvivalOutcome(Outcome):
     def coded(cls, raw: Surv, coding: OutcomeCoding, index: pd.Index) -> tuple[Self, Flags | None]:
         """Check and code the rows that have a time and a status."""
         if not cls.reads(raw):
-            raise not_as_fitted(cls.spelling.removeprefix("as "))
+            raise not_as_fitted("Surv(time, status)")
         check_times(raw.time, raw._time_name, index)
         event = events_of(raw, coding)
         kept = rows_kept(np.isnan(raw.time + raw.status), "a missing time or status", index)
@@ -98,6 +103,15 @@ class SurvivalOutcome(Outcome):
         """The times, sorted once for every loss, curve and resample."""
         return Timeline.of(self.time)
 
+    @property
+    def followed(self) -> "SurvivalOutcome":
+        """The outcome whose censorings are the end of follow-up, and nothing else."""
+        return self
+
+    def horizon(self, option: Any, marginal: Curve) -> float | None:
+        """Turn the option into a time, or None for no limit."""
+        return choose_horizon(option, marginal.followed)
+
     def risk_sets(self, case_weights: Floats) -> RiskSets:
         """Say who is at risk when."""
         return RiskSets(self.timeline.times, self.timeline.position, self.event)
@@ -125,7 +139,11 @@ class SurvivalOutcome(Outcome):
     ) -> SurvivalEstimates:
         """Give each group's curve, and restrict its mean to the loss's horizon."""
         limit = float(self.time[weights > 0].max()) if loss.horizon is None else loss.horizon
-        return self.estimates(self.group_curves(weights, group_of_row, n_groups), limit)
+        return self.estimates_of(self.group_curves(weights, group_of_row, n_groups), limit)
+
+    def estimates_of(self, curves: tuple[Curve, ...], limit: float) -> SurvivalEstimates:
+        """Hold some groups' life tables."""
+        return self.estimates(curves, limit)
 
     def averaged(self, case_weights: Floats, loss: Loss) -> tuple[TimeGrid, GroupValues]:
         """Hold each group's curve at a few shared times."""

@@ -21,19 +21,23 @@ _N_SKILL_TIMES = 30
 class BrierScore:
     """The IPCW Brier score of some rows, averaged over `times`, with their own Kaplan–Meier weights.
 
-    The times are 30, evenly spaced from the 10% to the 90% quantile of the rows' follow-up.
+    The times are 30, evenly spaced from the 10% to the 90% quantile of the rows' follow-up. A row with a
+    competing event never has the event, and so stays "alive".
     """
 
     def __init__(self, outcome: "SurvivalOutcome", weights: Floats) -> None:
-        marginal = outcome.curve(weights)
+        followed = outcome.followed
+        marginal = followed.curve(weights)
         if not len(marginal.time):
             raise ValueError("There are no rows to score: none has an outcome and a positive weight.")
         first, last = quantiles(marginal.time, marginal.events + marginal.censored, [0.1, 0.9])
         self.times = marginal.snapped(np.linspace(first, last, _N_SKILL_TIMES))
         _, distinct, position = outcome.timeline
-        self._n_outlived = outcome.alive_after(self.times).sum(axis=1)
+        self._n_outlived = followed.alive_after(self.times).sum(axis=1)
         self._shares = weights / weights.sum()
-        self._event_shares = self._shares * outcome.event / marginal.uncensored_at(distinct)[position]
+        ended_shares = self._shares * followed.event / marginal.uncensored_at(distinct)[position]
+        self._event_shares = ended_shares * outcome.event
+        self._competing_shares = ended_shares - self._event_shares
         self._uncensored = marginal.uncensored_at(self.times)
 
     def score(self, survival: Floats, group_of_row: Integers | None = None) -> float:
@@ -44,11 +48,13 @@ class BrierScore:
             group_of_row = np.arange(len(survival))
         width = len(self.times) + 1
         cells = group_of_row.astype(np.intp) * width + self._n_outlived
-        leaving, dying = (
+        leaving, dying, competing = (
             sum_by(cells, shares, len(survival) * width).reshape(-1, width)
-            for shares in (self._shares, self._event_shares)
+            for shares in (self._shares, self._event_shares, self._competing_shares)
         )
-        alive = leaving[:, :0:-1].cumsum(axis=1)[:, ::-1] / self._uncensored
+        alive = leaving[:, :0:-1].cumsum(axis=1)[:, ::-1] / self._uncensored + competing[:, :-1].cumsum(
+            axis=1
+        )
         errors = alive * (1 - survival) ** 2 + dying[:, :-1].cumsum(axis=1) * survival**2
         return float(errors[leaving.any(axis=1)].sum() / len(self.times))
 

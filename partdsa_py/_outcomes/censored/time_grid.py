@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._data.outcomes import OutcomeCoding
+from partdsa_py._data.outcomes import KINDS, OutcomeCoding
 from partdsa_py._estimates.averaging import Averaging
 from partdsa_py._estimates.curves import ROUNDING, Curve, rows_by_group
 from partdsa_py._estimates.saved import read_amounts, require
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from partdsa_py._outcomes.censored.outcome import SurvivalOutcome
 
 _MOST_TIMES = 25
-_DECIMALS = 4  # far below the error of a curve of a few dozen rows, and a third of the digits to save
+DECIMALS = 4  # far below the error of a curve of a few dozen rows, and a third of the digits to save
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +27,11 @@ class TimeGrid(Averaging):
     From one of these times to the next, every curve falls in step with the marginal one.
     """
 
-    marginal: Curve
+    overall: SurvivalEstimates
+    """All training rows as one group."""
     times: Floats
-    limit: float
 
-    score_names = ("concordance", "brier_skill")
+    score_names: ClassVar[tuple[str, ...]] = ("concordance", "brier_skill")
 
     @classmethod
     def fit(cls, outcome: "SurvivalOutcome", case_weights: Floats, horizon: float | None) -> Self:
@@ -42,7 +42,19 @@ class TimeGrid(Averaging):
         if len(times) > _MOST_TIMES:
             levels = drops[-1] * (np.arange(1, _MOST_TIMES) / _MOST_TIMES - ROUNDING)
             times = np.unique(np.append(times[drops.searchsorted(levels)], times[-1]))
-        return cls(marginal, times, marginal.last_time if horizon is None else horizon)
+        return cls(
+            outcome.estimates_of((marginal,), marginal.last_time if horizon is None else horizon), times
+        )
+
+    @property
+    def marginal(self) -> Curve:
+        """The curve of all training rows."""
+        return self.overall.curves[0]
+
+    @property
+    def limit(self) -> float:
+        """The end of restricted means."""
+        return self.overall.limit
 
     @property
     def n_values(self) -> int:
@@ -64,9 +76,13 @@ class TimeGrid(Averaging):
         if not weights.any():
             return dict.fromkeys(self.score_names, np.nan)
         scorer = outcome.scorer(weights)
-        times = scorer.brier.times
-        skill = scorer.brier.skill(self.survival_at(values, times), self.marginal.at(times))
-        return scorer.rank_scores(weights, -self.restricted_means(values)) | {"brier_skill": skill}
+        scores = scorer.rank_scores(weights, -self.restricted_means(values))
+        if "brier_skill" in self.score_names:
+            times = scorer.brier.times
+            scores["brier_skill"] = scorer.brier.skill(
+                self.survival_at(values, times), self.marginal.at(times)
+            )
+        return scores
 
     def error(self, scores: dict[str, float]) -> float:
         """Give 1 − concordance."""
@@ -116,17 +132,17 @@ class TimeGrid(Averaging):
 
     def to_dict(self) -> dict[str, Any]:
         """Give the marginal life table and the times as JSON values."""
-        return SurvivalEstimates((self.marginal,), self.limit).to_dict() | {"times": self.times.tolist()}
+        return self.overall.to_dict() | {"times": self.times.tolist()}
 
     @classmethod
     def from_dict(cls, saved: Any, coding: OutcomeCoding) -> Self:
         """Check and read what `to_dict` gave."""
-        estimates = SurvivalEstimates.from_dict(saved)
+        estimates = cast(SurvivalEstimates, KINDS[coding.kind].estimates.from_dict(saved))
         marginal, times = estimates.curves[0], read_amounts(saved, "times", (None,))
         event_times = marginal.time[marginal.events > 0]
         are_events = len(times) and np.isin(times, event_times).all() and times[-1] == event_times[-1]
         require(are_events and (np.diff(times) > 0).all(), "times", "increasing event times, up to the last")
-        return cls(marginal, times, estimates.limit)
+        return cls(estimates, times)
 
 
 def _from_start(curves: Floats) -> Floats:
@@ -157,4 +173,4 @@ class GroupCurves:
             groups * self._n_times + self._interval[events],
             later / (later + weights[events]),
         )
-        return factors.cumprod(axis=1).round(_DECIMALS)
+        return factors.cumprod(axis=1).round(DECIMALS)

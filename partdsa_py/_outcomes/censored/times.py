@@ -43,14 +43,18 @@ class BrierTimes(NamedTuple):
     horizon: float | None
 
 
-def choose_times(options: LossOptions, marginal: Curve) -> BrierTimes:
+def choose_times(options: LossOptions, marginal: Curve, deepest_drop: float) -> BrierTimes:
     """Turn the options into Brier times."""
-    horizon = choose_horizon(options.horizon, marginal)
+    horizon = choose_horizon(options.horizon, marginal.followed)
     expected = "positive numbers in the unit of the follow-up times"
     if isinstance(options.times, str):
         rule = check_word("times", options.times, ("km", "even", "integrated"), expected)
         end = marginal.last_time if horizon is None else horizon
-        times = _km_times(marginal, end) if rule == "km" else marginal.snapped(end * _SHARES_OF_HORIZON[rule])
+        times = (
+            _km_times(marginal, end, deepest_drop)
+            if rule == "km"
+            else marginal.snapped(end * _SHARES_OF_HORIZON[rule])
+        )
         if times[-1] > marginal.last_time:
             raise UnfittableError(
                 f"With horizon={horizon:g}, times={rule!r} runs to {times[-1]:g}, but nobody is followed "
@@ -71,12 +75,12 @@ def choose_times(options: LossOptions, marginal: Curve) -> BrierTimes:
     return BrierTimes(distinct, _time_weights(options.time_weights, times, distinct), horizon)
 
 
-def _km_times(marginal: Curve, end: float) -> Floats:
+def _km_times(marginal: Curve, end: float, deepest_drop: float) -> Floats:
     """Find where the curve has made each drop, shrinking the drops to what it makes by the end."""
     reached = 1.0 - float(marginal.at(end))
     if reached == 0:
         return np.full(len(_DROPS), end)
-    drops = _DROPS * min(1.0, reached / _DROPS[-1])
+    drops = _DROPS * (min(deepest_drop, reached) / _DROPS[-1])
     return marginal.time[(1.0 - marginal.survival).searchsorted(drops - min(ROUNDING, drops[0] / 2))]
 
 

@@ -1,0 +1,1 @@
+"""Competing risks: one cause is of interest, and other events rule it out."""

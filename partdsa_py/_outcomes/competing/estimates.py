@@ -1,0 +1,168 @@
+"""The estimates of groups with competing risks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from partdsa_py._arrays import Floats
+from partdsa_py._data.messages import listing
+from partdsa_py._data.values import is_json_label, label, match_levels
+from partdsa_py._display.text import number
+from partdsa_py._estimates.comparisons import hazard_ratios, robust_score_p
+from partdsa_py._estimates.curves import Curve
+from partdsa_py._estimates.saved import entry, read_amounts, require
+from partdsa_py._estimates.tables import as_counts, group_table, with_interval
+from partdsa_py._outcomes.censored.estimates import SurvivalEstimates, read_life_table
+from partdsa_py._outcomes.competing.curves import IncidenceCurve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def no_survival(member: str) -> TypeError:
+    """Refuse a public member that would report one minus the incidence as survival."""
+    return TypeError(
+        f"{member} does not apply to competing risks: those who escape the cause may have had a competing "
+        "event. Use predict_incidence, or for groups incidence_at."
+    )
+
+
+def position_of_cause(cause: Any, causes: Sequence[Any]) -> int:
+    """Find the cause that a user names; None is the one of interest."""
+    (position,) = [0] if cause is None else match_levels([cause], [*map(label, causes)])
+    if position < 0:
+        raise ValueError(f"cause must be one of {listing(causes, 20)}, not {cause!r}.")
+    return position
+
+
+@dataclass(frozen=True, eq=False)
+class IncidenceEstimates(SurvivalEstimates):
+    """Each group's life table, with a column for each of the `causes`. The one of interest comes first."""
+
+    curves: tuple[IncidenceCurve, ...]
+    causes: tuple[Any, ...]
+
+    test_titles: ClassVar = {"logrank_p": "Robust score test"}
+
+    def survival_curves(self, member: str) -> Sequence[Curve]:
+        """Refuse."""
+        raise no_survival(member)
+
+    def incidence_curves(self, member: str, cause: Any) -> Sequence[Curve]:
+        """Give each group's curve of one cause."""
+        position = position_of_cause(cause, self.causes)
+        return [curve.of_cause(position) for curve in self.curves]
+
+    def like(self, outcome: Any, weights: Floats, group_of_row: Any) -> Self:
+        """Tabulate other rows in the same groups. They may have further competing causes."""
+        return type(self)(
+            outcome.group_curves(weights, group_of_row, len(self.curves)), self.limit, outcome.causes
+        )
+
+    @cached_property
+    def logrank_p(self) -> float:
+        """The robust score test of Fine and Gray's model, which stands in for the log-rank test."""
+        return robust_score_p(self.cells, len(self.curves))
+
+    @cached_property
+    def _hazard_ratios(self) -> Floats:
+        return hazard_ratios(self.cells, len(self.curves), robust=True)
+
+    def _at_horizon(self, cause: int) -> Floats:
+        """Give groups × [incidence, lower, upper]."""
+        limits = np.array(
+            [curve.of_cause(cause).with_limits_at(np.array([self.limit]))[0] for curve in self.curves]
+        )
+        return 1 - limits[:, [0, 2, 1]]
+
+    @property
+    def _incidence_columns(self) -> list[str]:
+        return ["incidence", *(f"incidence_of_{label(cause)}" for cause in self.causes[1:])]
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """Name the causes, and the kind of hazard ratio."""
+        names = zip(self._incidence_columns, self.causes, strict=True)
+        incidences = {column: f"Incidence of {label(cause)}" for column, cause in names}
+        return {"competing_events": "Competing", "hazard_ratio": "Subdistribution HR", **incidences}
+
+    def table(self) -> pd.DataFrame:
+        """Tabulate events, every cause's incidence by the horizon and the hazard ratios, with 95% intervals."""
+        columns = {
+            "events": as_counts(np.array([curve.events.sum() for curve in self.curves])),
+            "competing_events": as_counts(np.array([curve.competing.sum() for curve in self.curves])),
+        }
+        for cause, name in enumerate(self._incidence_columns):
+            columns |= with_interval(name, self._at_horizon(cause))
+        sizes = np.array([curve.total for curve in self.curves])
+        return group_table(sizes, columns | with_interval("hazard_ratio", self._hazard_ratios))
+
+    def headlines(self) -> list[str]:
+        """Give each group's incidence of the cause by the horizon."""
+        by_horizon = f"by {number(self.limit)}"
+        return [
+            f"incidence {share:.0%} {by_horizon}" if share >= 0 else f"incidence {by_horizon} unknown"
+            for share in self._at_horizon(0)[:, 0]
+        ]
+
+    def notes(self) -> list[str]:
+        """Say what the incidences and the hazard ratios are."""
+        unknown = (
+            " It is blank for a group that was not followed so long."
+            * np.isnan(self._at_horizon(0)).any().item()
+        )
+        notes = [
+            f"Incidence: the share who have had that event by {number(self.limit)} (Aalen–Johansen).{unknown}"
+        ]
+        if len(self.curves) > 1:
+            notes.append(
+                f"HR: Fine and Gray's subdistribution hazard ratio of {label(self.causes[0])}, with a robust "
+                "interval. It compares cumulative incidences; it is not the cause-specific hazard ratio."
+            )
+        return notes
+
+    def figures(self) -> list[tuple[str, dict[str, Any]]]:
+        """List a figure for each cause."""
+        roles = ["the cause of interest", *["a competing event"] * (len(self.causes) - 1)]
+        return [
+            (f"Cumulative incidence of {label(cause)}, {role}, with pointwise 95% bands.", {"cause": cause})
+            for cause, role in zip(self.causes, roles, strict=True)
+        ]
+
+    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, cause: Any = None) -> "Axes":
+        """Draw the groups' cumulative incidence of one cause."""
+        from partdsa_py._outcomes.censored.figure import plot_curves
+
+        drawn = label(self.causes[position_of_cause(cause, self.causes)])
+        curves = self.incidence_curves("plot_incidence", cause)
+        return plot_curves(ax, curves, names, outcome_name, incidence_of=drawn)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the life tables as JSON values."""
+        saved = super().to_dict() | {"kind": "competing", "causes": list(self.causes)}
+        for table, curve in zip(saved["curves"], self.curves, strict=True):
+            table["competing"] = curve.competing.ravel().tolist()
+        return saved
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> Self:
+        """Check and read what `to_dict` gave."""
+        causes, tables = entry(saved, "causes"), entry(saved, "curves")
+        require(
+            isinstance(causes, list) and causes and all(map(is_json_label, causes)),
+            "causes",
+            "a list of labels",
+        )
+        require(isinstance(tables, list) and tables, "curves", "a list of life tables")
+        curves = tuple(_read_curve(table, len(causes) - 1) for table in tables)
+        return cls(curves, float(read_amounts(saved, "limit", ())), tuple(causes))
+
+
+def _read_curve(saved: Any, n_competing: int) -> IncidenceCurve:
+    n_times = len(read_amounts(saved, "time", (None,)))
+    competing = read_amounts(saved, "competing", (n_competing * n_times,)).reshape(n_competing, n_times)
+    return IncidenceCurve(*read_life_table(saved, competing.sum(axis=0)), competing)

@@ -1,0 +1,1 @@
+"""Delayed entry: right-censored times of rows that come under observation late."""

@@ -194,7 +194,8 @@ class PartDSA(Model):
             to 5,000 rows; in the paper they do not. The summary shows both settings.
         honest : float, optional
             The share of the rows to keep out of the search. The groups are estimated on those rows
-            alone, which makes the intervals and the log-rank test valid.
+            alone, which makes the intervals and the log-rank test valid. Rows that share a fold label in
+            `cv` stay on one side.
         cv : int, array-like or None, default 10
             The number of folds, a fold label for each row, or None with a number as `select`.
         select : {"first_min", "min", "1se"} or int, default "first_min"

@@ -14,6 +14,8 @@ from partdsa_py._data.values import distinct, read_vector, sort_levels
 Folds = int | Integers | None
 """A number of folds to draw, a label per row, or no cross-validation."""
 
+_FEWEST_CLUSTERS = 3  # one to estimate on, and two as folds
+
 
 def read_folds(cv: Any, dataset: Dataset, name: str = "cv") -> Folds:
     """Check the user's number of folds, or code their label for each row of the input."""
@@ -57,8 +59,10 @@ def make_folds(cv: Folds, dataset: Dataset, rng: np.random.Generator) -> Integer
     return folds
 
 
-def set_aside(share: float, dataset: Dataset, rng: np.random.Generator) -> Flags:
-    """Draw a share of the rows, stratified by status or class."""
+def set_aside(share: float, dataset: Dataset, rng: np.random.Generator, cv: Folds = None) -> Flags:
+    """Draw a share of the rows, stratified by status or class. Rows that share a fold label stay together."""
+    if (clusters := clusters_of(cv, dataset)) is not None and clusters.max() + 1 >= _FEWEST_CLUSTERS:
+        return _clusters_aside(share, clusters, dataset, rng)
     rows = _shuffled_by_stratum(dataset, rng)
     quotas = np.floor(np.arange(len(rows) + 1) * share + 0.5)
     if not 0 < quotas[-1] < len(rows):
@@ -66,6 +70,43 @@ def set_aside(share: float, dataset: Dataset, rng: np.random.Generator) -> Flags
     aside = np.zeros(len(dataset.case_weights), dtype=bool)
     aside[rows] = quotas[1:] > quotas[:-1]
     return aside
+
+
+def clusters_of(cv: Folds, dataset: Dataset) -> Integers | None:
+    """Code the given fold labels from 0, with -1 for absent rows; None unless some rows share a label."""
+    if not isinstance(cv, np.ndarray):
+        return None
+    present = dataset.case_weights > 0
+    clusters = np.full(len(cv), -1)
+    clusters[present] = np.unique(cv[present], return_inverse=True)[1]
+    return clusters if clusters.max() + 1 < present.sum() else None
+
+
+def splits_clusters(cv: Folds, dataset: Dataset, parts: Integers | Flags) -> bool:
+    """Tell whether the rows of some fold label lie in several of the `parts`."""
+    if (clusters := clusters_of(cv, dataset)) is None:
+        return False
+    clusters, parts = clusters[clusters >= 0], parts[clusters >= 0]
+    part_of_cluster = np.empty(clusters.max() + 1, dtype=parts.dtype)
+    part_of_cluster[clusters] = parts
+    return bool((part_of_cluster[clusters] != parts).any())
+
+
+def _clusters_aside(share: float, clusters: Integers, dataset: Dataset, rng: np.random.Generator) -> Flags:
+    """Go through the clusters, alike ones together, and take each that brings the part nearer its share."""
+    present = clusters >= 0
+    sizes = np.bincount(clusters[present])
+    order = rng.permutation(len(sizes))
+    if (strata := dataset.outcome.strata) is not None:
+        mean_stratum = np.bincount(clusters[present], strata[present].astype(float)) / sizes
+        order = order[mean_stratum[order].argsort(kind="stable")]
+    chosen, owed = [], 0.0
+    for cluster, size in zip(order.tolist(), sizes[order].tolist(), strict=True):
+        owed += share * size
+        if owed >= size / 2:
+            chosen.append(cluster)
+            owed -= size
+    return np.isin(clusters, chosen[: len(sizes) - (_FEWEST_CLUSTERS - 1)] or order[:1])
 
 
 def _shuffled_by_stratum(dataset: Dataset, rng: np.random.Generator) -> Integers:

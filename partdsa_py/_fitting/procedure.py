@@ -15,13 +15,23 @@ from partdsa_py._fitting.description import (
     why_one_group,
 )
 from partdsa_py._fitting.fit import Description, Fit, group_rows
-from partdsa_py._fitting.folds import Folds, make_folds, set_aside
+from partdsa_py._fitting.folds import Folds, clusters_of, make_folds, set_aside, splits_clusters
 from partdsa_py._fitting.methods import Method, Training
 from partdsa_py._fitting.sizes import SELECTION_RULES, Sizes, choose_size
 from partdsa_py._losses.build import build_loss
 from partdsa_py._losses.loss import Loss
 from partdsa_py._losses.options import LossOptions
 from partdsa_py._search.search import SortedColumns
+from partdsa_py._warn import warn
+
+_LABELS_WHOLE = (
+    "Rows with the same fold label were kept in one part. The intervals and the test still take every row as "
+    "independent, so they are too narrow if such rows are related."
+)
+_LABELS_SPLIT = (
+    "With only two fold labels, an honest fit must split each between its parts. If rows with the same label are "
+    "related, the intervals and the test are not valid. Give each cluster a label of its own."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +57,10 @@ class Procedure:
         rng = np.random.default_rng(self.seed)
         finding, estimating = dataset, None
         if self.honest is not None:
-            estimating = dataset.case_weights * set_aside(self.honest, dataset, rng)
+            estimating = dataset.case_weights * set_aside(self.honest, dataset, rng, self.cv)
             finding, loss = replace(dataset, case_weights=dataset.case_weights - estimating), None
+            if splits_clusters(self.cv, dataset, estimating > 0):
+                warn(_LABELS_SPLIT)
         if loss is None:
             loss = build_loss(finding, self.loss_options)
         folds = make_folds(self.cv, finding, rng)
@@ -83,6 +95,10 @@ class Procedure:
             )
         facts.append(("Size", SELECTION_RULES[self.select] if isinstance(self.select, str) else "as given"))
         notes = [*dataset.cautions, *interval_notes(dataset, honest=estimating is not None)]
+        if estimating is not None and clusters_of(self.cv, dataset) is not None:
+            notes.append(
+                _LABELS_SPLIT if splits_clusters(self.cv, dataset, estimating > 0) else _LABELS_WHOLE
+            )
         if len(sizes.partitions) == 1:
             notes.append(why_one_group(finding, loss, self.method.settings))
         elif isinstance(self.select, str) and choose_size(sizes, self.select) == 1:

@@ -14,7 +14,7 @@ from partdsa_py._estimates.scores import (
     weighted_mean,
 )
 from partdsa_py._fitting.fit import Grouping
-from partdsa_py._fitting.folds import make_folds, read_folds
+from partdsa_py._fitting.folds import make_folds, read_folds, splits_clusters
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._search.partition import variables_in
 from partdsa_py._search.routing import assign_groups
@@ -41,7 +41,13 @@ def hold_out(
     """Fit without each fold in turn. A fold whose fit fails is left out, with a warning."""
     work = partial(fit_without, origin, folds)
     refits = run_on_workers(work, range(folds.max() + 1), n_jobs, progress, "Outer folds")
-    return HeldOut(origin.dataset, folds, refits, report_failures(refits, "outer folds"))
+    notes = report_failures(refits, "outer folds")
+    if splits_clusters(origin.procedure.cv, origin.dataset, folds):
+        notes.append(
+            "The outer folds split the fold labels that the fit was given. If rows with the same label are "
+            "related, the held-out scores are too good: give those labels as the outer folds too."
+        )
+    return HeldOut(origin.dataset, folds, refits, notes)
 
 
 class HeldOut:

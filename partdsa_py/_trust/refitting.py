@@ -22,9 +22,9 @@ class Failure(NamedTuple):
 def refit(origin: Origin, case_weights: Floats, seed: int | None = None) -> Grouping | Failure:
     """Fit the rows of positive weight, from the censoring weights to the choice of size."""
     procedure = origin.procedure if seed is None else replace(origin.procedure, seed=seed)
-    # With the size given, folds change nothing, unless the loss cross-fits on them.
+    # With the size given, folds change nothing, unless the loss cross-fits on them or they shape an honest split.
     _, loss = loss_named(procedure.loss_options.loss, origin.dataset.outcome)
-    if isinstance(procedure.select, int) and not loss.cross_fits:
+    if isinstance(procedure.select, int) and not loss.cross_fits and procedure.honest is None:
         procedure = replace(procedure, cv=None)
     try:
         fit = procedure.run(replace(origin.dataset, case_weights=case_weights), origin.sorted_columns)

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from partdsa_py import load
+from partdsa_py import PartDSA, load
 from partdsa_py._data.dataset import from_formula
 from partdsa_py._fitting.folds import set_aside
 from tests.support.mixed_trial import NUMERIC, SURVIVAL, fitted, trial
@@ -50,3 +50,46 @@ def test_without_signal_the_naive_test_rejects_and_the_honest_one_does_not():
     )
     assert honest <= 13  # a test of level 5% rejects more often once in 2,000 times
     assert naive >= 30
+
+
+def estimating_rows(results, data):
+    """Read which rows were set aside from the groups' total weight, in which row i has the bit i."""
+    total = int(results.groups["n"].sum())
+    return np.array([total >> row & 1 for row in range(len(data))], dtype=bool)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("share", [0.05, 0.5, 0.95])
+@pytest.mark.parametrize("n_labels", [3, 20])
+def test_a_fold_label_stays_on_one_side(seed, share, n_labels):
+    data = pd.DataFrame({"y": np.arange(40.0), "x": np.arange(40) % 7, "w": 2.0 ** np.arange(40)})
+    labels = np.random.default_rng(seed).permutation(40) % n_labels
+    results = PartDSA.from_formula("y ~ x", data, weights="w").fit(
+        cv=labels, honest=share, seed=seed, select=1
+    )
+    aside = estimating_rows(results, data)
+    assert not set(labels[aside]) & set(labels[~aside])
+    assert aside.any()
+    assert len(set(labels[~aside])) >= 2
+    if n_labels == 20:
+        assert aside.sum() == min(40 * share, 36)
+    assert "take every row as independent" in " ".join(str(results.summary()).split())
+
+
+def test_twins_no_longer_confirm_each_others_noise():
+    confirmed = 0
+    for seed in range(40):
+        twins = pd.concat([trial(seed, 120, effect=0)] * 2, ignore_index=True)
+        results = fitted(twins, cv=np.arange(240) % 120 % 10, honest=0.5, select=2)
+        confirmed += results.groups["hazard_ratio"].iloc[-1] > 1
+    assert confirmed <= 29  # a fair coin gives more once in 1,000 times
+
+
+def test_labels_that_must_be_split_are_pointed_out():
+    with pytest.warns(UserWarning, match="only two fold labels"):
+        results = fitted(DATA, cv=np.arange(300) % 2, honest=0.4, select=3)
+    pd.testing.assert_frame_equal(results.groups, fitted(DATA, honest=0.4, select=3).groups)
+    labels = np.arange(300) % 5
+    clustered = fitted(DATA, cv=labels, select=2)
+    for cv, is_told in ((3, True), (labels, False)):
+        assert ("split the fold labels" in " ".join(str(clustered.cross_validate(cv=cv)).split())) == is_told

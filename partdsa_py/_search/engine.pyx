@@ -247,7 +247,7 @@ cdef tuple _describe_sizes(const Search* s, const Best* best, int n_sizes):
                 mean[first + group, k] = _mean(s, k, best[size].partition.sums[group * s.n_columns + k])
         means.append(all_means[first:first + size + 1])
         first += size + 1
-    return risks, partitions, means
+    return risks, partitions, means, s.n_failed_cuts
 
 
 cdef tuple _score_sizes(Search* s, const Box* root, const Best* best, int n_sizes, const double* offset):

@@ -150,6 +150,8 @@ cdef int _find_splits(Search* s, Walk* walk) except -1 nogil:
         for b in range(current.group_start[group], current.group_start[group + 1]):
             box = current.boxes[b]
             find_cut(s, box)
+            if walk.r_rules:
+                s.n_failed_cuts += s.n_variables - box.n_cuttable
             if box.cut.variable < 0:
                 continue
             if chosen == NULL or box.cut.score > chosen.cut.score + tie * fabs(chosen.cut.score):

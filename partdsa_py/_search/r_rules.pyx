@@ -193,6 +193,7 @@ cdef int r_improve_cut(Search* s, Box* box, int variable) except -1 nogil:
         for p in range(n_positions if s.n_columns > 1 else 0):
             positions[p].score /= max(positions[p].n_scores, 1)
     p = _choose(s, positions, n_positions)
+    box.n_cuttable += p >= 0
     if p >= 0 and (box.cut.variable < 0 or positions[p].score > box.cut.score):
         box.cut.score = positions[p].score
         _set_cut(s, box, variable, positions[p].n_left, n)

@@ -42,6 +42,8 @@ class Path(NamedTuple):
     risks: list[float]
     partitions: list[Partition]
     means: list[Floats]
+    n_failed_cuts: int = 0
+    """Under R's rules, how often a box had no cut on a variable, counted anew before each move."""
 
 
 class HeldOutCosts(NamedTuple):

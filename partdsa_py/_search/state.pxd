@@ -89,6 +89,7 @@ cdef struct Box:
     Sum* histograms  # or NULL; see histograms.pyx
     bint has_rows
     bint scanned
+    int n_cuttable  # under R's rules, how many variables have a cut
     Cut cut
     Box* sides[2]  # what the cut makes, once asked for
     Box* joined_from[2]
@@ -185,6 +186,7 @@ cdef struct Search:
     int n_known_cuts
     int known_capacity
     uint64_t n_boxes_made
+    uint64_t n_failed_cuts  # see `Path`
 
     Chunk* arena
     uint64_t random_state

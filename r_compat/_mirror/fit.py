@@ -69,7 +69,7 @@ class Fitter:
             variables = tuple(variable._replace(has_missing=False) for variable in variables)
         sorted_columns = SortedColumns(sample.columns, variables)
         path = Problem(sorted_columns, response, np.ones(len(sample.wt)), centre=False).search(settings)
-        return Searched(path.risks, path.partitions, path.means, sample.columns, 0)
+        return Searched(path.risks, path.partitions, path.means, sample.columns, path.n_failed_cuts)
 
     def _groups(self, partitions: list[Partition], columns: Floats) -> list[Integers]:
         return [assign_groups(found, self.variables, columns, columns.shape[1]) for found in partitions]

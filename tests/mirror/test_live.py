@@ -32,8 +32,7 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize("problem", PROBLEMS, ids=lambda problem: f"{problem.kind}-{problem.seed}")
 def test_a_fit_is_rs(problem, folder):
-    is_counted = problem.kind not in ("entropy", "gini") or problem.data.isna().any(axis=None)
-    assert differences_from_r(problem, folder) in ([], [] if is_counted else ["next random number"])
+    assert differences_from_r(problem, folder) == []
 
 
 if __name__ == "__main__":

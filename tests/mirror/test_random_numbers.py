@@ -40,6 +40,7 @@ def test_many_draws_are_those_of_the_installed_r(n, replace):
 @pytest.mark.parametrize(
     ("table", "sleigh", "expected"),
     [
+        ("r-cases/clinic.csv", 1, 0.31123574054799974),
         ("r-cases-missing/missing-gini-factor-15.csv", 1, 0.50516642001457512),
         ("r-cases-missing/missing-gini-factor-15.csv", 2, 0.05132357869297266),
     ],

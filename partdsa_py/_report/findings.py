@@ -6,6 +6,7 @@ import pandas as pd
 
 from partdsa_py._data.variable import Variable
 from partdsa_py._estimates.groups import Estimates
+from partdsa_py._rules.card import Card
 from partdsa_py._search.partition import Partition
 
 
@@ -27,6 +28,11 @@ class Findings:
     partition: Partition
     estimates: Estimates
     cv_table: pd.DataFrame
-    """Indexed by size: train_risk, cv_risk, cv_se, clauses. Without folds cv_risk and cv_se are NaN."""
+    """Indexed by size: train_risk, cv_risk, cv_se, clauses. Without folds cv_risk and cv_se are NaN.
+
+    A guided fit also has explained, the share of the guide's variance that lies between the groups.
+    """
     chosen_size: int
     """The size that the fit selected; `partition` may have another."""
+    card: Card | None = None
+    """For a point score, what to show in place of the rules. It gives the same groups as `partition`."""

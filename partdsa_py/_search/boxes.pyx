@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The geometry of boxes: cutting, joining and comparing their conditions. No rows are read here."""
 
 from libc.math cimport INFINITY, fabs, floor, isfinite, log10, pow

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Which box each row would enter if a cut slid past it, and moving the rows when it does."""
 
 from libc.math cimport INFINITY

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The best cut of a box, over the variables."""
 
 from libc.stdint cimport uint64_t

@@ -1,9 +1,9 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The door between Python and the search: arrays are bound on the way in, partitions read on the way out."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.math cimport INFINITY, isfinite
 from libc.stdint cimport int32_t, uint8_t, uint16_t
+from libc.string cimport memset
 
 from .costs cimport add_sums, clear_sums, group_cost, held_out_cost
 from .moves cimport Best, run_moves
@@ -112,6 +112,7 @@ cdef class Engine:
         cdef Best* best
         cdef Box* root
         cdef int size = 1
+        memset(&s, 0, sizeof(Search))  # `release` runs even if an argument fails to convert
         try:
             root = self._begin(&s, settings, held_out, poll)
             with nogil:
@@ -130,6 +131,7 @@ cdef class Engine:
         cdef Node* nodes
         cdef Box* root
         cdef int n_nodes
+        memset(&s, 0, sizeof(Search))  # `release` runs even if an argument fails to convert
         try:
             root = self._begin(&s, settings, held_out, poll)
             with nogil:

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """A box's sums in each bin of each variable that has an order.
 
 A bin's entry is the sums of the response columns, then one more `Sum` that counts: its `w` the listed

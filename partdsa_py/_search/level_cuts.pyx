@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The best cut of a box on an unordered variable. Being missing counts as one more level."""
 
 from libc.math cimport isnan

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Deletion, substitution and addition. Moves are chosen from sums; only the one taken touches rows."""
 
 from libc.math cimport fabs, log

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The best cut of a box on a numeric or ordered variable, exact over all distinct values.
 
 Few positions can beat the best cut so far, so gains are screened before they are computed. With left

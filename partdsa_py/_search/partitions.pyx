@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Assembling a partition from boxes, and its risk."""
 
 from libc.string cimport memcpy

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Where R's partDSA departs from the method. Only `r_compat` switches these rules on.
 
 The other modules name the few remaining differences where they test `rules >= R_SURVIVAL`.

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Refinement: each cut in turn, oldest first, slides to its best position with the rest held fixed."""
 
 from libc.math cimport INFINITY

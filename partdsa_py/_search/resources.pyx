@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Memory that lives as long as a search, and the only point where a search takes the GIL."""
 
 from cpython.exc cimport PyErr_CheckSignals

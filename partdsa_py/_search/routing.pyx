@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Sending rows to their groups.
 
 A variable's cuts, or its levels, divide its values into cells, and each cell has a bit for every box that

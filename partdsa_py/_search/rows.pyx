@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Which rows each box holds.
 
 A box owns a span of the training rows and a span of the held-out rows, both ascending, and its rows carry

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Sliding one cut: every box side that shares its value moves, and one sweep prices all positions.
 
 Most positions are far worse than the best. So rows cross in runs of whole bins, as long as a lower bound

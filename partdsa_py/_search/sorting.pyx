@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Sorting columns.
 
 NumPy sorts integers several times faster than it finds the order of floats. So each value's leading bits

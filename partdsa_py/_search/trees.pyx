@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The search with additions only, which grows a tree."""
 
 from libc.math cimport isnan

@@ -159,3 +159,14 @@ def test_screening_by_bins_changes_no_result(seed):
         path = with_absent_rows(case, n_absent, np.random.default_rng(seed)).problem().search(settings)
         assert path.partitions == expected.partitions
         np.testing.assert_allclose(path.risks, expected.risks, rtol=1e-10)
+
+
+@pytest.mark.parametrize("method", ["score", "grow_tree"])
+def test_an_argument_that_fails_to_convert_frees_nothing_of_an_earlier_search(method):
+    run = getattr(problem_of(np.arange(100), np.arange(100) // 50), method)
+    strided = (np.arange(200) % 8 == 0)[::2]
+    before = run(Settings(), strided.copy())
+    for _ in range(20):
+        with pytest.raises(ValueError, match="contiguous"):
+            run(Settings(), strided)
+        np.testing.assert_array_equal(run(Settings(), strided.copy())[0], before[0])

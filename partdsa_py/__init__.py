@@ -4,7 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from partdsa_py import _outcomes  # noqa: F401 - importing the kinds of outcome makes them known
-from partdsa_py._data.examples import load_gbsg2
+from partdsa_py._data.examples import load_gbsg2, load_mgus2
 from partdsa_py._data.surv import Surv
 from partdsa_py._loading import load
 from partdsa_py._model import PartDSA
@@ -40,6 +40,7 @@ __all__ = [
     "compare",
     "load",
     "load_gbsg2",
+    "load_mgus2",
 ]
 __version__ = "1.0.0"
 

@@ -45,5 +45,42 @@ def load_gbsg2() -> pd.DataFrame:
         "menostat": pd.CategoricalDtype(["Pre", "Post"]),
         "tgrade": pd.CategoricalDtype(["I", "II", "III"], ordered=True),
     }
-    with files("partdsa_py._data").joinpath("gbsg2.csv").open("rb") as table:
+    return _read("gbsg2", dtypes)
+
+
+def load_mgus2() -> pd.DataFrame:
+    """Load the Mayo Clinic's cohort of 1,384 patients with monoclonal gammopathy of undetermined significance.
+
+    Death competes with progression, and age can serve as the time scale.
+
+    Returns
+    -------
+    DataFrame
+        A row per patient, with the columns
+
+        - ``id``: the patient's number
+        - ``age``, ``dxyr``: age in years, and the calendar year, at diagnosis
+        - ``sex``: F or M
+        - ``hgb``, ``creat``, ``mspike``: haemoglobin, creatinine and the monoclonal protein in serum, with gaps
+        - ``ptime``, ``pstat``: months to progression (1) to a plasma cell malignancy, or to the last contact (0)
+        - ``futime``, ``death``: months to death (1), or to the last contact (0)
+
+    Notes
+    -----
+    This is the table ``mgus2`` of R's survival package, which credits Dr Robert Kyle and the Mayo Clinic:
+
+    - R. Kyle, T. Therneau, V. Rajkumar, J. Offord, D. Larson, M. Plevak and L. J. Melton III (2002). A long-term
+      study of prognosis in monoclonal gammopathy of undetermined significance. New England Journal of Medicine
+      346, 564–569.
+
+    Examples
+    --------
+    >>> load_mgus2().shape
+    (1384, 11)
+    """
+    return _read("mgus2", {"sex": pd.CategoricalDtype(["F", "M"])})
+
+
+def _read(name: str, dtypes: dict[str, pd.CategoricalDtype]) -> pd.DataFrame:
+    with files("partdsa_py._data").joinpath(f"{name}.csv").open("rb") as table:
         return pd.read_csv(table, dtype=dtypes)

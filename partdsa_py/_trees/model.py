@@ -24,8 +24,7 @@ class CART(Model):
     loss : {"ipcw", "deviance"}, default "ipcw"
         "ipcw" is the paper's CART_IPCW: rpart's ``method="anova"`` with censoring weights. "deviance" is
         its L&C_NLL, LeBlanc and Crowley's tree: rpart's ``method="exp"``. With competing risks the losses are
-        "brier" (the
-        default) and "deviance"; with delayed entry, "deviance".
+        "brier" (the default) and "deviance"; with delayed entry, "deviance".
     weights, censoring, horizon, scale
         As for `PartDSA`. "deviance" takes no `censoring` or `scale`.
     times, time_weights, aggregate

@@ -38,8 +38,13 @@ from partdsa_py._limits import MAX_BRIER_TIMES, MAX_GROUPS
 from partdsa_py._losses.build import build_loss
 from partdsa_py._losses.loss import Loss
 from partdsa_py._losses.options import LossOptions, check_word
-from partdsa_py._outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
-from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
+from partdsa_py._outcomes import (
+    ClassOutcome,
+    CompetingOutcome,
+    DelayedOutcome,
+    NumericOutcome,
+    SurvivalOutcome,
+)
 from partdsa_py._outcomes.censored.exposure import rescaled_times
 from partdsa_py._progress import Progress
 from partdsa_py._search.partition import Box, Condition, Group, Partition, variables_in
@@ -63,9 +68,11 @@ __all__ = [
     "Category",
     "CensoringDesign",
     "ClassOutcome",
+    "CompetingOutcome",
     "Condition",
     "Curve",
     "Dataset",
+    "DelayedOutcome",
     "Description",
     "Fit",
     "Flags",
@@ -92,7 +99,6 @@ __all__ = [
     "Settings",
     "Sizes",
     "SortedColumns",
-    "SurvivalEstimates",
     "SurvivalOutcome",
     "Table",
     "Term",

@@ -1,5 +1,6 @@
 """The paper's tree baselines, fitted by R's rpart."""
 
+import warnings
 from functools import cached_property
 from typing import Any
 
@@ -18,11 +19,13 @@ from partdsa_py._for_r import (
     check_word,
     checked_pruning,
     choose_size,
+    from_formula,
     make_folds,
     name_rows,
     read_folds,
     warn,
 )
+from r_compat._bridge.follow_up import EXTENDED
 from r_compat._bridge.rpart import RpartTree
 from r_compat._bridge.values import covariate_table
 
@@ -176,6 +179,7 @@ def rpart_baseline(
         Without R or a matching rpy2. The message says what to install.
     """
     loss = _LOSSES[check_word("method", method, tuple(_LOSSES))]
+    _refuse_other_kinds(formula, data, weights)
     model = CART.from_formula(
         formula, data, loss=loss, weights=weights, censoring=censoring, horizon=horizon, scale=scale
     )
@@ -195,6 +199,14 @@ def _chosen_size(cp_table: pd.DataFrame, select: str | int) -> int:
     """Apply the selection rules, which look at no more of a partition than its number of groups."""
     errors = cp_table[["rel_error", "xerror", "xstd"]].to_numpy().T
     return choose_size(Sizes([((),) * size for size in cp_table.index], *errors), select)
+
+
+def _refuse_other_kinds(formula: str, data: Any, weights: Any) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # the model reads the data again, and warns then
+        outcome = from_formula(formula, data, weights).outcome
+    if type(outcome) in EXTENDED:
+        raise ValueError(f"rpart_baseline does not apply to {outcome.description}. Use partdsa_py.CART.")
 
 
 def _refuse_time_zero(dataset: Dataset) -> None:

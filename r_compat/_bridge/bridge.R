@@ -88,8 +88,7 @@ censoring_weights <- function(time, event, w, at, z) {
     uncensored <- function(step) c(1, curve$surv)[step]
   } else {
     z <- scale(as.matrix(z))
-    control <- survival::coxph.control(eps = 1e-12, toler.chol = 1e-13, iter.max = 100L)
-    cox <- survival::coxph(censorings ~ z, weights = w, ties = "breslow", robust = FALSE, control = control)
+    cox <- survival::coxph(censorings ~ z, weights = w, ties = "breslow", robust = FALSE, control = precisely())
     curve <- survival::survfit(cox, se.fit = FALSE, ctype = 1L)
     risk <- exp(drop(sweep(z, 2L, cox$means) %*% ifelse(is.na(coef(cox)), 0, coef(cox))))
     uncensored <- function(step) pmax(exp(-c(0, curve$cumhaz)[step] * risk), 0.05)
@@ -101,11 +100,93 @@ censoring_weights <- function(time, event, w, at, z) {
   list2DF(setNames(lapply(at, weights_at), seq_along(at)))
 }
 
-survival_curve <- function(time, event, w) {
+# In what follows `d` has time, status, w and group, and perhaps entry. Status 1 is the event; higher ones compete.
+
+MOST_STACKED <- 2e6  # rows, where R must write out who is at risk at each time
+
+outcome_of <- function(d) {
+  if (is.null(d$entry)) survival::Surv(d$time, d$status == 1) else survival::Surv(d$entry, d$time, d$status == 1)
+}
+
+# Only the order of the times matters to a comparison, and R would tie those that are very close.
+ranked <- function(d) {
+  times <- sort(unique(c(d$entry, d$time)))
+  for (column in intersect(c("entry", "time"), names(d))) d[[column]] <- match(d[[column]], times)
+  d
+}
+
+curve_table <- function(curve, d, at_risk, estimate, lower, upper) {
+  data.frame(time = curve$time, at_risk, estimate, lower, upper)[curve$time %in% d$time, ]
+}
+
+survival_curve <- function(d) {
   curve <- survival::survfit(
-    survival::Surv(time, event) ~ 1, weights = w, conf.type = "log-log", robust = FALSE, timefix = FALSE
+    outcome_of(d) ~ 1, weights = d$w, conf.type = "log-log", robust = FALSE, timefix = FALSE
   )
-  with(unclass(curve), data.frame(time, at_risk = n.risk, survival = surv, lower, upper))
+  curve_table(curve, d, curve$n.risk, curve$surv, curve$lower, curve$upper)
+}
+
+incidence_curves <- function(d, n_causes) {
+  curve <- survival::survfit(
+    survival::Surv(d$time, factor(d$status, 0:n_causes)) ~ 1, weights = d$w, conf.type = "log-log", timefix = FALSE
+  )
+  by_state <- lapply(unclass(curve)[c("n.risk", "pstate", "lower", "upper")], matrix, ncol = n_causes + 1L)
+  of_cause <- function(k) with(by_state, curve_table(curve, d, n.risk[, 1], pstate[, k], lower[, k], upper[, k]))
+  setNames(lapply(1L + seq_len(n_causes), of_cause), seq_len(n_causes))
+}
+
+precisely <- function() survival::coxph.control(eps = 1e-12, toler.chol = 1e-13, iter.max = 100L)
+
+ratios_of <- function(fit) as.data.frame(summary(fit)$conf.int[, c(1, 3, 4), drop = FALSE])
+
+cox <- function(d) {
+  d <- ranked(d)
+  list(ratios = ratios_of(survival::coxph(outcome_of(d) ~ factor(d$group), control = precisely())), p = log_rank(d))
+}
+
+log_rank <- function(d) {
+  d$set <- 1L
+  if (!is.null(d$entry)) {
+    # survdiff takes no entry times, so each risk set becomes a stratum.
+    times <- sort(unique(d$time[d$status == 1]))
+    first <- findInterval(d$entry, times) + 1L
+    n_sets <- findInterval(d$time, times) - first + 1L
+    if (sum(as.numeric(n_sets)) > MOST_STACKED) return(NULL)
+    set <- sequence(n_sets, first)
+    row <- rep(seq_len(nrow(d)), n_sets)
+    d <- data.frame(time = 1, status = d$status[row] * (d$time[row] == times[set]), group = d$group[row], set)
+  }
+  strata <- survival::strata
+  test <- survival::survdiff(outcome_of(d) ~ group + strata(set), d)
+  pchisq(test$chisq, sum(rowSums(as.matrix(test$exp)) > 0) - 1, lower.tail = FALSE)
+}
+
+fine_gray <- function(d) {
+  d <- ranked(d)
+  censorings <- sort(unique(d$time[d$status == 0]))
+  if (sum(as.numeric(length(censorings) - findInterval(d$time[d$status > 1], censorings))) > MOST_STACKED) {
+    stop("finegray would need too much memory for so many rows")
+  }
+  d$id <- seq_len(nrow(d))
+  d$state <- factor(pmin(d$status, 2L), 0:2)
+  long <- survival::finegray(survival::Surv(time, state) ~ group + id, d, etype = "1")
+  fit <- survival::coxph(
+    survival::Surv(fgstart, fgstop, fgstatus) ~ factor(group), long, weights = fgwt, cluster = id,
+    control = precisely()
+  )
+  list(ratios = ratios_of(fit), p = unname(summary(fit)$robscore["pvalue"]))
+}
+
+harrell <- function(d) {
+  d <- ranked(d)
+  d$time[d$status > 1] <- max(d$time) + 1L  # after a competing event the cause never comes
+  survival::concordance(outcome_of(d) ~ d$group, weights = d$w, reverse = TRUE)$concordance
+}
+
+group_means <- function(y, w, group, n_groups) {
+  rows <- split(seq_along(w), factor(group, seq_len(n_groups)))
+  means <- lapply(y, function(values) vapply(rows, function(i) weighted.mean(values[i], w[i]), 0))
+  list2DF(c(list(n = vapply(rows, function(i) sum(w[i]), 0)), means))
 }
 
 # partDSA

@@ -26,15 +26,21 @@ from partdsa_py._for_r import (
     make_folds,
     read_folds,
 )
-from r_compat._bridge.fit_checks import check_fit_curves, check_fit_weights, check_refit
+from r_compat._bridge.estimate_checks import check_estimates
+from r_compat._bridge.fit_checks import check_fit_weights, check_refit
+from r_compat._bridge.follow_up import EXTENDED
 from r_compat._bridge.partdsa_check import check_partdsa
 from r_compat._bridge.report import CrossCheck, Verdict
 from r_compat._bridge.session import call, require_packages
-from r_compat._bridge.survival_checks import check_weights
 from r_compat._bridge.tree_checks import TreeCheck
+from r_compat._bridge.weight_checks import check_weights
 
 _COX_COVARIATES = 5
 _MOST_MISSING = 0.2
+_WEIGHTED = {
+    "ipcw": ("IPCW", "time"),
+    "brier": ("Brier", "log"),
+}  # the title, and a scale that suits any times
 
 Checks = Iterator[tuple[str, Verdict]]
 
@@ -52,9 +58,10 @@ def cross_check(
 ) -> CrossCheck:
     """Run this package and R on your data with the same folds, and report where they differ.
 
-    It compares the censoring weights and the groups' curves with R's survival, both tree baselines with
-    rpart, and `partDSA` with R's partDSA if that is installed. Numbers must agree to 1e-6. What cannot be
-    compared is reported as skipped, with the reason. It needs R and rpy2.
+    It compares the censoring weights and the groups' curves, hazard ratios, test and concordance with R's
+    survival, also with competing risks or delayed entry. It compares both tree baselines with rpart, and
+    `partDSA` with R's partDSA if that is installed. Numbers must agree to 1e-6. What cannot be compared is
+    reported as skipped, with the reason. It needs R and rpy2.
 
     Parameters
     ----------
@@ -63,9 +70,9 @@ def cross_check(
     data : pandas.DataFrame
         The columns that the formula names.
     fit : Results, optional
-        A fit of `partdsa_py.PartDSA` or `partdsa_py.CART` to check against these data: its curves, its
-        censoring weights and its risks. The baselines take a tree's settings. By default the curves are
-        those of a new fit.
+        Any model's groups, to check against these data: their estimates, and the censoring weights and
+        losses behind them. The baselines take a tree's settings. By default the estimates are those of a
+        new fit.
     weights, censoring, horizon
         As for `partdsa_py.PartDSA`; with `fit`, give those that it was given. Without a Cox model as
         `censoring`, the Cox weights are checked on the first five complete covariates.
@@ -83,7 +90,9 @@ def cross_check(
         Without R or a matching rpy2. The message says what to install.
     """
     if not isinstance(fit, Results | None):
-        raise TypeError(f"fit must be the results of PartDSA or CART, not a {type(fit).__name__}.")
+        raise TypeError(
+            f"fit must be the results of PartDSA or CART, or of another model of groups, not a {type(fit).__name__}."
+        )
     dataset = from_formula(formula, data, weights, censoring)
     folds = make_folds(read_folds(cv, dataset), dataset, np.random.default_rng(check_seed(seed)))
     require_packages("survival", "rpart")
@@ -91,17 +100,22 @@ def cross_check(
     with warnings.catch_warnings():
         # The fits made here are not the user's. What bears on a comparison is in the report.
         warnings.simplefilter("ignore", UserWarning)
-        if isinstance(dataset.outcome, SurvivalOutcome):
+        outcome = dataset.outcome
+        if isinstance(outcome, SurvivalOutcome):
             verdicts.update(_check_censoring(dataset, horizon))
             if fit is None:
                 model = PartDSA.from_formula(
                     formula, data, weights=weights, censoring=censoring, horizon=horizon
                 )
-                verdicts["Group curves"] = check_fit_curves(model.fit(cv=None, select=3), dataset, data)
-            else:
-                verdicts["The fit's curves"] = check_fit_curves(fit, dataset, data)
+                verdicts.update(_named("Group", check_estimates(model.fit(cv=None, select=3), dataset, data)))
+        if fit is not None:
+            verdicts.update(_named("The fit's", check_estimates(fit, dataset, data)))
+            if isinstance(outcome, SurvivalOutcome):
                 verdicts["The fit's weights"] = check_fit_weights(fit, dataset)
+        if type(outcome) is SurvivalOutcome:
             verdicts.update(_check_trees(dataset, horizon, folds, _tree_settings(fit)))
+        elif type(outcome) in EXTENDED:
+            verdicts["Tree baselines"] = Verdict("skipped", f"the paper has none for {outcome.description}")
         else:
             verdicts["Weights, curves and trees"] = Verdict("skipped", "the outcome is not censored")
         if fit is not None:
@@ -110,16 +124,24 @@ def cross_check(
     return CrossCheck(verdicts, call("versions", packages=["survival", "rpart", "partDSA"]))
 
 
+def _named(whose: str, checks: Checks) -> Checks:
+    return ((f"{whose} {name}", verdict) for name, verdict in checks)
+
+
 def _check_censoring(dataset: Dataset, horizon: Any) -> Checks:
+    losses = {loss: named for loss, named in _WEIGHTED.items() if loss in dataset.outcome.losses}
+    if not losses:
+        yield "Censoring weights", Verdict("skipped", f"{dataset.outcome.description} has none")
+        return
     cox = dataset.censoring_design or _trial_design(dataset)
     for name, design in (("Kaplan–Meier", None), ("Cox", cox)):
         if name == "Cox" and design is None:
             yield "Cox weights", Verdict("skipped", "no covariate is complete")
             continue
         modelled = replace(dataset, censoring_design=design)
-        for loss, options in (("IPCW", {"loss": "ipcw", "scale": "time"}), ("Brier", {"loss": "brier"})):
-            built = build_loss(modelled, LossOptions(horizon=horizon, **options))
-            yield f"{name} weights, {loss}", check_weights(modelled, built)
+        for loss, (title, scale) in losses.items():
+            built = build_loss(modelled, LossOptions(loss, horizon, scale=scale))
+            yield f"{name} weights, {title}", check_weights(modelled, built)
 
 
 def _trial_design(dataset: Dataset) -> CensoringDesign | None:

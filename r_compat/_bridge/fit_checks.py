@@ -1,26 +1,13 @@
 """A finished fit against the data that it is said to come from."""
 
-from typing import Any
-
 import numpy as np
 
 from partdsa_py import Results
-from partdsa_py._for_r import Dataset, SortedColumns, SurvivalEstimates, SurvivalOutcome, build_loss
+from partdsa_py._for_r import Dataset, SortedColumns, SurvivalOutcome, build_loss
 from r_compat._bridge.report import Verdict, first_difference
-from r_compat._bridge.survival_checks import check_curves, check_weights
+from r_compat._bridge.weight_checks import check_weights
 
 _NO_DATA = Verdict("skipped", "a fit that was loaded or converted does not keep them")
-
-
-def check_fit_curves(fit: Results, dataset: Dataset, data: Any) -> Verdict:
-    """Compare the fit's curves with R's, for the rows that its rules put in each group."""
-    estimates = fit._grouping.estimates
-    if not isinstance(estimates, SurvivalEstimates):
-        return Verdict("differs", "the outcome is censored, but the fit's is not")
-    if "Honest" in dict(fit._fit.description.facts):
-        return Verdict("skipped", "an honest fit's curves come from only a part of the rows")
-    groups = fit.predict_group(data).to_numpy()
-    return check_curves(dataset, estimates.curves, groups if dataset.kept is None else groups[dataset.kept])
 
 
 def check_fit_weights(fit: Results, dataset: Dataset) -> Verdict:
@@ -59,6 +46,8 @@ def check_refit(fit: Results, dataset: Dataset) -> Verdict:
 
 
 def _difference_in_shape(own: Dataset, dataset: Dataset) -> Verdict | None:
+    if type(own.outcome) is not type(dataset.outcome):
+        return Verdict("differs", f"it was fitted to {own.outcome.description}, unlike the formula's")
     if len(own.index) == len(dataset.index):
         return None
     return Verdict(

@@ -11,6 +11,7 @@ import pandas as pd
 
 from partdsa_py import Surv
 from partdsa_py._for_r import ClassOutcome, Dataset, NumericOutcome, SurvivalOutcome
+from r_compat._bridge.follow_up import EXTENDED
 from r_compat._bridge.report import Verdict, first_difference
 from r_compat._bridge.session import RError, call
 from r_compat._bridge.values import covariate_table
@@ -27,6 +28,8 @@ _SECONDS = 120
 
 def check_partdsa(dataset: Dataset, seed: int) -> Verdict:
     """Fit both ways from one seed, and compare each size's risks and predictions."""
+    if type(dataset.outcome) in EXTENDED:
+        return Verdict("skipped", f"R's partDSA has no method for {dataset.outcome.description}")
     if not call("has_package", name="partDSA")[0]:
         return Verdict("skipped", 'R\'s partDSA is not installed. In R, run install.packages("partDSA")')
     rng, present = np.random.default_rng(seed), dataset.case_weights.nonzero()[0]

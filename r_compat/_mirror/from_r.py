@@ -156,7 +156,11 @@ def _box(intervals: tuple[Any, ...]) -> Box:
 def _training(columns: Floats, y: Any, coding: OutcomeCoding) -> Sample:
     outcome: Outcome
     if coding.kind == "survival":
-        outcome = SurvivalOutcome(_floats(y)[:, 0], _floats(y)[:, 1] == 1)
+        time, status, *third = _floats(y).T
+        if third or (status > 1).any():
+            kind = "delayed entry" if third else "competing risks"
+            raise ValueError(f"This model's outcome has {kind}, for which R's partDSA has no method.")
+        outcome = SurvivalOutcome(time, status == 1)
     elif coding.kind == "class":
         outcome = ClassOutcome(y.codes.astype(np.intp), coding.classes)
     else:

@@ -119,7 +119,14 @@ def _code_covariates(terms: list[Term], table: Table) -> tuple[Floats, tuple[Var
     return columns, tuple(variables)
 
 
+def _refuse_unless_plain(raw: RawOutcome) -> None:
+    if isinstance(raw, Surv) and (raw.cause is not None or raw.entry is not None):
+        kind = "competing risks" if raw.entry is None else "delayed entry"
+        raise ValueError(f"R's partDSA has no method for {kind}, so neither has r_compat. Use partdsa_py.")
+
+
 def _learn_coding(raw: RawOutcome) -> OutcomeCoding:
+    _refuse_unless_plain(raw)
     if isinstance(raw, Surv) or is_numeric(raw.values, raw.term):
         return learn_coding(raw)
     if raw.term.category is None and raw.values.dtype.kind == "b":
@@ -129,6 +136,7 @@ def _learn_coding(raw: RawOutcome) -> OutcomeCoding:
 
 
 def _code_outcome(raw: RawOutcome, coding: OutcomeCoding, index: pd.Index) -> Outcome:
+    _refuse_unless_plain(raw)
     if isinstance(raw, Surv):
         _refuse_unknown(~np.isfinite(raw.time + raw.status), raw._time_name, index)
         if coding.kind == "survival":

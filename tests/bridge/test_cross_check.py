@@ -33,7 +33,7 @@ def test_gbsg2_agrees_in_everything():
     assert report.ok
     assert report.first_difference is None
     assert checks_that(report, "skipped") == ["r_compat.partDSA"]
-    assert "OK: 9 agree, 0 differ, 1 skipped" in str(report)
+    assert "OK: 11 agree, 0 differ, 1 skipped" in str(report)
 
 
 @pytest.mark.parametrize("seed", [1, 3, 5])
@@ -46,7 +46,7 @@ def test_messy_data_raise_no_false_alarm_and_what_is_left_out_is_named(seed):
     with pytest.warns(UserWarning, match="Left out 1 row"):
         report = cross_check(FORMULA, data, weights="w", censoring="~ score + treated")
     assert report.ok, report
-    others = report.table.drop(["Missing covariates", "r_compat.partDSA"])
+    others = report.table.drop(["Group hazard ratios", "Missing covariates", "r_compat.partDSA"])
     assert ((others["result"] == "agrees") | others["detail"].str.contains("exactly tied")).all(), (
         others.values
     )
@@ -68,7 +68,9 @@ def test_a_right_fit_passes_and_one_of_other_data_is_reported(kind):
     report = cross_check(GBSG2, data, kind.from_formula(GBSG2, miscoded).fit())
     assert not report.ok
     assert not report
-    assert checks_that(report, "differs") == ["The fit's curves", "The fit's weights", "The fit's risks"]
+    assert checks_that(report, "differs") == [
+        f"The fit's {name}" for name in ("curves", "hazard ratios", "weights", "risks")
+    ]
     assert report.first_difference.startswith("The fit's curves: the survival of group")
     assert " at 8 is 0.99" in report.first_difference
     assert "NOT OK" in str(report)
@@ -81,7 +83,10 @@ def test_a_loaded_fit_is_checked_as_far_as_it_can_be():
         "The fit's weights",
         "The fit's risks",
     ]
-    assert checks_that(cross_check(GBSG2, data.iloc[1:], loaded), "differs") == ["The fit's curves"]
+    assert checks_that(cross_check(GBSG2, data.iloc[1:], loaded), "differs") == [
+        "The fit's curves",
+        "The fit's hazard ratios",
+    ]
 
 
 def test_faults_in_the_weights_are_reported(monkeypatch):

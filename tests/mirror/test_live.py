@@ -14,11 +14,11 @@ from tests.support.r_partdsa import (
     differences_from_r,
     fit_in_r,
     make_problem,
-    make_problem_with_gaps,
+    make_problem_with_options,
     r_has,
 )
 
-PROBLEMS = [*map(make_problem, range(len(KINDS))), *map(make_problem_with_gaps, range(10, 15))]
+PROBLEMS = [*map(make_problem, range(len(KINDS))), *map(make_problem_with_options, range(10, 15))]
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +36,13 @@ def test_a_fit_is_rs(problem, folder):
 
 
 if __name__ == "__main__":
-    problems = [make_problem_with_gaps(seed) for seed in range(int(sys.argv[1]))]
+    problems = [make_problem_with_options(seed) for seed in range(int(sys.argv[1]))]
     with TemporaryDirectory() as name:
         fit_in_r(problems, Path(name))
-        found = {(p.seed, p.kind): fields for p in problems if (fields := differences_from_r(p, Path(name)))}
+        fitted = [problem for problem in problems if Path(name, f"{problem.seed}.txt").exists()]
+        found = {(p.seed, p.kind): fields for p in fitted if (fields := differences_from_r(p, Path(name)))}
     for (seed, kind), fields in found.items():
         print(f"seed {seed}, {kind}: {', '.join(fields)}")
-    print(f"{len(problems) - len(found)} of {len(problems)} fits are R's")
+    print(
+        f"{len(fitted) - len(found)} of {len(fitted)} fits are R's. R failed on {len(problems) - len(fitted)} more."
+    )

@@ -11,6 +11,7 @@ import pandas as pd
 from r_compat import Surv, from_r, partDSA, runif, set_seed
 
 KINDS = ("L2", "IPCW", "Brier", "entropy", "gini", "IPCW-Cox", "Brier-Cox")
+_R_OUTCOMES = {"L2": "{0}$score, {0}$wt", "entropy": "{0}$label", "gini": "{0}$label"}
 
 
 class Problem(NamedTuple):
@@ -20,6 +21,8 @@ class Problem(NamedTuple):
     kind: str
     data: pd.DataFrame
     control: dict
+    n_test: int = 0
+    """How many of the last rows are the test set."""
 
 
 @cache
@@ -70,7 +73,7 @@ def make_problem(seed, n_rows=60, vfold=2):
 def make_problem_with_gaps(seed):
     """Draw a problem of any kind but Cox, which R refuses, and blank up to 40% of some covariates."""
     rng = np.random.default_rng([seed, 1])
-    _, kind, data, control = make_problem(seed // 5 * len(KINDS) + seed % 5, int(rng.integers(40, 110)))
+    _, kind, data, control, _ = make_problem(seed // 5 * len(KINDS) + seed % 5, int(rng.integers(40, 110)))
     if rng.random() < 0.3:  # R has a rule of its own for a variable that is nearly constant
         data["b"] = data["b"].where(rng.random(len(data)) < 0.3, 8)
     for name in rng.permutation(["a", "b", "f"])[: rng.integers(1, 4)]:
@@ -79,7 +82,20 @@ def make_problem_with_gaps(seed):
     return Problem(seed, kind, data, control | {"cut.off.growth": int(rng.integers(3, 9))})
 
 
+def make_problem_with_options(seed):
+    """Draw a problem with gaps, and vary the folds, the test set, the defaults and the kinds of covariate."""
+    rng = np.random.default_rng([seed, 2])
+    _, kind, data, control, _ = make_problem_with_gaps(seed)
+    control |= {"vfold": int(rng.choice([1, 2, 3, 5])), "save.input": bool(rng.integers(2))}
+    for names in (["minbuck"], ["MPD"], ["IBS.wt"], ["brier.vec", "IBS.wt"]):
+        if rng.random() < 0.3:
+            control = {name: value for name, value in control.items() if name not in names}
+    return Problem(seed, kind, data, control, int(rng.choice([0, len(data) // 3])))
+
+
 def _r_value(value):
+    if isinstance(value, bool):
+        return str(value).upper()
     return f"c({', '.join(map(repr, value))})" if isinstance(value, list) else repr(value)
 
 
@@ -93,15 +109,17 @@ def fit_in_r(problems, folder):
         "library(partDSA)",
         "unlockBinding('gc', baseenv()); assign('gc', function(...) NULL, baseenv())",
     ]
-    for seed, kind, data, control in problems:
+    for seed, kind, data, control, n_test in problems:
         data.to_csv(folder / f"{seed}.csv", index=False)
-        outcome = {"L2": "d$score, wt = d$wt, wt.test = d$wt", "entropy": "d$label", "gini": "d$label"}
+        training, test = (_R_OUTCOMES.get(kind, "Surv({0}$time, {0}$status)").format(name) for name in "dt")
+        test = f"t[1:3], {test}" if kind == "L2" else f"x.test = t[1:3], y.test = {test}"
         arguments = ", ".join(f"{name} = {_r_value(value)}" for name, value in control.items())
         lines += [
             f"d <- read.csv('{seed}.csv')",
             "d$f <- factor(d$f, c('p', 'q', 'r', 's')); d$label <- factor(d$label, c('x', 'y', 'z'))",
+            f"t <- tail(d, {n_test or len(data)}); d <- head(d, {len(data) - n_test})",
             f"set.seed({seed})",
-            f"try({{fit <- partDSA(d[1:3], {outcome.get(kind, 'Surv(d$time, d$status)')},",
+            f"try({{fit <- partDSA(d[1:3], {training}, {f'{test},' * (n_test > 0 or kind == 'L2')}",
             f"  control = DSA.control({arguments}))",
             f"  cat(format(runif(1), digits = 17), file = '{seed}.next')",
             f"  saveRDS(fit, '{seed}.rds'); capture.output(print(fit), file = '{seed}.txt')}})",
@@ -110,14 +128,23 @@ def fit_in_r(problems, folder):
     return subprocess.run(["Rscript", "fit.R"], cwd=folder, check=True, capture_output=True, text=True)
 
 
+def _arguments(kind, rows):
+    outcomes = {"L2": rows["score"], "entropy": rows["label"], "gini": rows["label"]}
+    outcome = outcomes.get(kind, Surv(rows["time"], rows["status"]))
+    return rows[["a", "b", "f"]], outcome, rows["wt"] if kind == "L2" else None
+
+
+def _is_close(ours, theirs):
+    ours, theirs = (np.array(values, dtype=float) for values in (ours, theirs))
+    return ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=0, atol=1e-6, equal_nan=True)
+
+
 def differences_from_r(problem, folder):
     """Fit the problem with the mirror, and name what differs from the files of `fit_in_r`."""
-    seed, kind, data, control = problem
-    outcomes = {"L2": [data["score"], data["wt"]], "entropy": [data["label"]], "gini": [data["label"]]}
+    seed, kind, data, control, n_test = problem
+    test = _arguments(kind, data.tail(n_test)) if n_test else ()
     set_seed(seed)
-    ours = partDSA(
-        data[["a", "b", "f"]], *outcomes.get(kind, [Surv(data["time"], data["status"])]), control=control
-    )
+    ours = partDSA(*_arguments(kind, data.head(len(data) - n_test)), *test, control=control)
     theirs = from_r(folder / f"{seed}.rds")
     same = {
         "IkPn": ours.IkPn == theirs.IkPn,
@@ -125,8 +152,9 @@ def differences_from_r(problem, folder):
         "text": f"{ours}\n" == (folder / f"{seed}.txt").read_text(),
         "next random number": runif(1)[0] == float((folder / f"{seed}.next").read_text()),
     }
-    for field in ("IkPn.risks", "mean.cv.risk.DSA", "sd.cv.risk", "test.set.risk.DSA"):
-        same[field] = ours[field].shape == theirs[field].shape and np.allclose(
-            ours[field], theirs[field], rtol=0, atol=1e-6, equal_nan=True
-        )
+    for field in ("IkPn.risks", "mean.cv.risk.DSA", "sd.cv.risk", "test.set.risk.DSA", "var.importance"):
+        same[field] = _is_close(ours[field], theirs[field])
+    same["coefficients"] = _is_close(np.concatenate(ours.coefficients), np.concatenate(theirs.coefficients))
+    here, there = (fit.pred_test_set_DSA.to_numpy() for fit in (ours, theirs))
+    same["predictions"] = np.array_equal(here, there) or (here.dtype == float and _is_close(here, there))
     return [name for name, agrees in same.items() if not agrees]

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from partdsa_py._ensembles.boost_results import BoostResults
     from partdsa_py._ensembles.forest import PartDSAForest
     from partdsa_py._ensembles.forest_results import ForestResults
+    from partdsa_py._fixed import FixedGroups
     from partdsa_py._report.summary import Summary
     from partdsa_py._trees.model import CART
     from partdsa_py._trust.cross_validation import CrossValidation
@@ -28,6 +29,7 @@ __all__ = [
     "BoostResults",
     "CrossValidation",
     "Evaluation",
+    "FixedGroups",
     "ForestResults",
     "Importance",
     "PartDSA",
@@ -50,6 +52,7 @@ _LATER = {
     "CART": "_trees.model",
     "CrossValidation": "_trust.cross_validation",
     "Evaluation": "_trust.evaluation",
+    "FixedGroups": "_fixed",
     "ForestResults": "_ensembles.forest_results",
     "Importance": "_trust.importance",
     "PartDSABoost": "_ensembles.boost",

@@ -29,8 +29,8 @@ from partdsa_py._estimates.cholesky import cholesky, solve
 from partdsa_py._estimates.cox import Likelihood
 from partdsa_py._estimates.curves import Curve
 from partdsa_py._estimates.risk_sets import RiskSets
-from partdsa_py._fitting.description import NAIVE_INTERVALS, data_facts, extents_of
-from partdsa_py._fitting.fit import Description, Fit, group_rows
+from partdsa_py._fitting.description import NAIVE_INTERVALS, data_facts, described
+from partdsa_py._fitting.fit import Fit, group_rows
 from partdsa_py._fitting.folds import make_folds, read_folds
 from partdsa_py._fitting.methods import Training
 from partdsa_py._fitting.sizes import SELECTION_RULES, Sizes, check_select, choose_size
@@ -73,7 +73,6 @@ __all__ = [
     "Curve",
     "Dataset",
     "DelayedOutcome",
-    "Description",
     "Fit",
     "Flags",
     "Floats",
@@ -122,9 +121,9 @@ __all__ = [
     "code_outcome",
     "count_rows",
     "data_facts",
+    "described",
     "draw_resample",
     "encode_variable",
-    "extents_of",
     "from_formula",
     "group_rows",
     "is_numeric",

@@ -116,6 +116,7 @@ class Model:
         n_threads = count_threads(check_jobs(n_jobs), work)
         sorted_columns = self._sorted_columns(n_threads)
         fit = procedure.run(self._dataset, sorted_columns, self._loss, n_threads, progress)
+        fit.model = self
         if isinstance(procedure.select, int) and fit.chosen_size != procedure.select:
             warn(f"select={select}, but the search has no partition of that size. Using {fit.chosen_size}.")
         for caution in fit.grouping(fit.chosen_size).estimates.cautions():

@@ -23,7 +23,7 @@ LISTINGS = Path(__file__).parent / "data" / "interface"
 MODULES = ("partdsa_py", "partdsa_py.sklearn", "r_compat")
 RETURNED = {"partdsa_py": [Summary], "r_compat": [PartDSAFit, RpartBaseline, CrossCheck]}
 """Classes that are not exported, but whose objects users are given."""
-MADE_BY_USERS = ("CART", "PartDSA", "Surv")
+MADE_BY_USERS = ("CART", "FixedGroups", "PartDSA", "Surv")
 """How the names begin of the classes whose constructors are public."""
 HEAVY = (
     "charset_normalizer", "dask", "formulaic", "jinja2", "joblib", "lifelines", "matplotlib", "openpyxl",

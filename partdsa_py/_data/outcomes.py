@@ -106,6 +106,10 @@ class Outcome(ABC):
         """Count what the summary says of the rows that are `present`."""
         return []
 
+    def median_follow_up(self, weights: Floats) -> float | None:
+        """Give the median time under observation, if the outcome has times."""
+        return None
+
     @abstractmethod
     def take(self, rows: Integers) -> Self:
         """Give the outcome of these rows, in their order and with repeats."""

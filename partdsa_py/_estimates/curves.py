@@ -184,6 +184,18 @@ class Curve:
         between = ((time[1:] - time[:-1]) * survival[:-1]).sum()
         return float(time[0] + between + (limit - time[-1]) * survival[-1])
 
+    def restricted_mean_variance(self, limit: float) -> float:
+        """Give Greenwood's variance of `restricted_mean`: each event weighs by the area that lies after it."""
+        areas = from_then_on(self.survival * np.diff(np.minimum(self.time, limit), append=limit))
+        left = self.at_risk - self.events
+        greenwood = np.divide(self.events / self.at_risk, left, out=np.zeros(len(left)), where=left > 0)
+        return float((areas**2 * greenwood).sum())
+
+    @property
+    def median_follow_up(self) -> float:
+        """The median by reverse Kaplan–Meier, in which censoring is the event and any event censors."""
+        return Curve(self.time, self.censored, self.followed.events).median
+
 
 def rows_by_group(
     order: Integers, weights: Floats, group_of_row: Integers, n_groups: int

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats, Integers
+from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._estimates.curves import Curve
 
 if TYPE_CHECKING:
@@ -28,6 +28,8 @@ class Estimates(Predictor, ABC):
     caption: ClassVar[str]
     """Of the figure that `draw` makes."""
     test_titles: ClassVar[Mapping[str, str]] = {}
+    mean_meaning: ClassVar[str] = ""
+    """What a restricted mean is, if the groups have one."""
 
     @abstractmethod
     def like(self, outcome: Any, weights: Floats, group_of_row: Integers) -> Self:
@@ -98,6 +100,39 @@ class Estimates(Predictor, ABC):
     def conditional_on(self, start: float) -> Self:
         """Keep only what happens after `start`, or refuse."""
         raise self.refusal("conditional_on", "delayed entry, as in Surv(entry, exit, status)")
+
+    def default_times(self, time_name: str) -> Floats:
+        """Choose a few round times at which to report the curves, if there are any."""
+        return np.empty(0)
+
+    def at_times(self, times: Floats, member: str = "at_times") -> pd.DataFrame:
+        """Tabulate what `curve_title` names by group and time, or refuse the public `member`."""
+        raise self.refusal(member, "a censored outcome")
+
+    @property
+    def curve_title(self) -> str:
+        """What the curves show, such as "Survival"."""
+        return ""
+
+    def restricted_means(self, horizon: float | None = None) -> pd.DataFrame:
+        """Tabulate the restricted means and their differences, or refuse."""
+        raise self.refusal("restricted_means", "a censored outcome")
+
+    def cautions_on_means(self) -> list[str]:
+        """Say what makes the restricted means of the groups hard to compare."""
+        return []
+
+    def median_follow_up(self) -> float | None:
+        """Give the median follow-up of these rows, if their estimates tell it."""
+        return None
+
+    def cox_rows(self, outcome: Any, cause_specific: bool) -> tuple[Floats | None, Floats, Flags]:
+        """Give the entries, times and events of a Cox model of other rows, or refuse."""
+        raise self.refusal("adjusted", "a censored outcome")
+
+    def sentences(self) -> list[str]:
+        """Say how the groups were estimated, for the methods of a paper."""
+        return []
 
     def class_shares(self, member: str) -> pd.DataFrame:
         """Give groups × the shares of the classes, or refuse the public `member` that needs them."""

@@ -25,6 +25,21 @@ def read_times(times: Any, in_days: bool) -> Floats:
     return numbers
 
 
+def read_time(time: Any, in_days: bool, name: str = "time") -> float:
+    """Check one finite time."""
+    try:
+        times = read_times(time, in_days)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"{name} must be one number of 0 or more, in the outcome's unit, not {time!r}."
+        ) from None
+    if len(times) != 1:
+        raise TypeError(f"{name} must be one number, not {time!r}.")
+    if times[0] == np.inf:
+        raise ValueError(f"{name} must be finite.")
+    return float(times[0])
+
+
 def survival_within_follow_up(curves: Sequence[Curve], times: Floats) -> Floats:
     """Read curves × times, with NaN past a curve's last follow-up unless it has reached 0."""
     return np.array([np.where(curve.is_unknown_at(times), np.nan, curve.at(times)) for curve in curves])

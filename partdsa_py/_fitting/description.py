@@ -1,11 +1,14 @@
 """Putting a data set, and the limits of a fit, into words."""
 
+from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 import numpy as np
 
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.messages import count_rows
+from partdsa_py._display.text import number
+from partdsa_py._fitting.fit import Description
 from partdsa_py._losses.loss import Loss
 from partdsa_py._search.search import Settings
 
@@ -15,11 +18,15 @@ NAIVE_INTERVALS = (
     "The intervals ignore the search that found the groups: the same data chose them, so the groups will "
     "differ less in new patients."
 )
+NAIVE_IN_A_PAPER = (
+    "The same patients were used to find the groups and to estimate them, so the differences between the groups "
+    "are optimistic and their confidence intervals too narrow."
+)
 _HONEST_INTERVALS = (
     "The groups were found and ordered on one part of the data and estimated on the other, so the intervals "
     "are valid for the chosen size."
 )
-_WEIGHTED_INTERVALS = (
+WEIGHTED_INTERVALS = (
     "A case weight counts as that many rows. With sampling or propensity weights, the intervals and tests do "
     "not hold."
 )
@@ -29,7 +36,7 @@ def interval_notes(dataset: Dataset, *, honest: bool) -> list[str]:
     """Say how far the intervals can be trusted."""
     weights = dataset.case_weights
     is_weighted = bool(((weights != 0) & (weights != 1)).any())
-    return [_HONEST_INTERVALS if honest else NAIVE_INTERVALS] + [_WEIGHTED_INTERVALS] * is_weighted
+    return [_HONEST_INTERVALS if honest else NAIVE_INTERVALS] + [WEIGHTED_INTERVALS] * is_weighted
 
 
 def data_facts(dataset: Dataset) -> list[tuple[str, str]]:
@@ -44,12 +51,24 @@ def data_facts(dataset: Dataset) -> list[tuple[str, str]]:
     if not present.all():
         rows += f"; {(~present).sum():,} more left out for a case weight of 0"
     facts = [*dataset.schema.facts(), ("Rows", rows), *dataset.outcome.facts(present)]
+    follow_up = dataset.outcome.median_follow_up(weights)
+    if follow_up is not None and follow_up < np.inf:
+        facts.append(("Median follow-up", f"{number(follow_up)} (reverse Kaplan–Meier)"))
     variables = dataset.schema.variables
     incomplete = sum(variable.has_missing for variable in variables)
     facts.append(
         ("Covariates", f"{len(variables):,}" + (f", {incomplete:,} with missing values" * bool(incomplete)))
     )
     return facts
+
+
+def described(
+    dataset: Dataset, facts: Iterable[tuple[str, str]], notes: Iterable[str], methods: Iterable[str] = ()
+) -> Description:
+    """Put the words about a fit beside what is kept of its data."""
+    weights = dataset.case_weights
+    n_rows, follow_up = int(np.count_nonzero(weights)), dataset.outcome.median_follow_up(weights)
+    return Description((*facts,), (*notes,), extents_of(dataset), n_rows, follow_up, (*methods,))
 
 
 def why_one_group(dataset: Dataset, loss: Loss, settings: Settings) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from copy import copy
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,6 +16,9 @@ from partdsa_py._losses.loss import Loss
 from partdsa_py._rules import simplify
 from partdsa_py._search.partition import Partition
 from partdsa_py._search.routing import assign_groups
+
+FIXED = "Fixed"
+"""The method of groups that were given, not searched for. Such a fit has one size and no risks."""
 
 
 class Grouping(NamedTuple):
@@ -31,10 +34,20 @@ class Description(NamedTuple):
     facts: tuple[tuple[str, str], ...]
     notes: tuple[str, ...]
     extents: dict[int, tuple[float, float]]
+    n_rows: int | None = None
+    follow_up: float | None = None
+    """The median, of all the rows. None where the outcome has no times, or the model did not record it."""
+    methods: tuple[str, ...] = ()
+    """How the groups were found, in sentences for a paper."""
 
 
 class Fit:
     """The partitions of every size. Estimates and descriptions are made when first asked for."""
+
+    model: Any = None
+    """What was fitted. It holds the patients' covariates, and is never saved."""
+    set_aside: Floats | None = None
+    """The case weights of an honest fit's estimates. They are not saved either."""
 
     def __init__(
         self,

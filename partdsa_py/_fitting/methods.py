@@ -48,6 +48,9 @@ class Method(Protocol):
     def facts(self) -> list[tuple[str, str]]:
         """List the settings, for the summary."""
 
+    def sentences(self, loss: Loss) -> list[str]:
+        """Say how it finds the groups, in the past tense, for the methods of a paper."""
+
     def find_sizes(self, training: Training, n_threads: int, progress: bool | None) -> Sizes:
         """Search the full data and each fold."""
 
@@ -66,6 +69,11 @@ def limits_in_words(settings: Settings) -> str:
     return (
         f"max_groups={settings.max_groups}, min_bucket={settings.min_bucket}, min_split={settings.min_split}"
     )
+
+
+def limits_in_prose(settings: Settings) -> str:
+    """Write the limits for the methods of a paper."""
+    return f"up to {settings.max_groups} groups and at least {settings.min_bucket} patients on each side of a cut"
 
 
 @dataclass(frozen=True)
@@ -90,6 +98,21 @@ class DSA:
         """List the settings, for the summary."""
         mpd = "'bic'" if self.prices_cuts else f"{self.settings.mpd:g}"
         return [("Search", f"mpd={mpd}, refine={self.settings.refine}, {limits_in_words(self.settings)}")]
+
+    def sentences(self, loss: Loss) -> list[str]:
+        """Say how it finds the groups."""
+        gain = (
+            "a price for each cut (the Bayesian information criterion)"
+            if self.prices_cuts
+            else f"a least gain of {100 * self.settings.mpd:g}% for a deletion or substitution"
+        )
+        return [
+            "Risk groups were found with the partitioning deletion/substitution/addition algorithm (partDSA; "
+            "Molinaro, Lostritto and van der Laan, 2010), which describes each group by conditions on the "
+            "covariates, joined by AND and OR.",
+            loss.sentence(),
+            f"The search allowed {limits_in_prose(self.settings)}, with {gain}.",
+        ]
 
     def settings_for(self, loss: Loss, held_out: Flags | None = None) -> Settings:
         """Give the settings of one search: the price per cut depends on its rows."""

@@ -8,8 +8,9 @@ import numpy as np
 from partdsa_py._arrays import Floats
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._fitting.description import (
+    NAIVE_IN_A_PAPER,
     data_facts,
-    extents_of,
+    described,
     interval_notes,
     missing_code_notes,
     why_one_group,
@@ -17,7 +18,7 @@ from partdsa_py._fitting.description import (
 from partdsa_py._fitting.fit import Description, Fit, group_rows
 from partdsa_py._fitting.folds import Folds, clusters_of, make_folds, set_aside, splits_clusters
 from partdsa_py._fitting.methods import Method, Training
-from partdsa_py._fitting.sizes import SELECTION_RULES, Sizes, choose_size
+from partdsa_py._fitting.sizes import SELECTION_IN_A_PAPER, SELECTION_RULES, Sizes, choose_size
 from partdsa_py._losses.build import build_loss
 from partdsa_py._losses.loss import Loss
 from partdsa_py._losses.options import LossOptions
@@ -66,7 +67,7 @@ class Procedure:
         folds = make_folds(self.cv, finding, rng)
         sizes = self.method.find_sizes(Training(finding, sorted_columns, loss, folds), n_threads, progress)
         n_folds = 0 if folds is None else int(folds.max()) + 1
-        return Fit(
+        fit = Fit(
             self.method.name,
             dataset.schema,
             sizes,
@@ -75,6 +76,8 @@ class Procedure:
             partial(self._describe, dataset, finding, estimating, loss, sizes, n_folds),
             is_honest=estimating is not None,
         )
+        fit.set_aside = estimating
+        return fit
 
     def _describe(
         self,
@@ -107,7 +110,26 @@ class Procedure:
             notes.append(
                 f"{self.select} groups were asked for, but the search has no partition of that size."
             )
-        return Description(tuple(facts), (*notes, *missing_code_notes(dataset)), extents_of(dataset))
+        methods = self._sentences(finding, estimating, loss, n_folds)
+        return described(dataset, facts, (*notes, *missing_code_notes(dataset)), methods)
+
+    def _sentences(self, finding: Dataset, estimating: Floats | None, loss: Loss, n_folds: int) -> list[str]:
+        """Say how the groups were found, for the methods of a paper."""
+        sentences = [*self.method.sentences(loss)]
+        if isinstance(self.select, int):
+            sentences.append("The number of groups was set by the analyst.")
+        elif n_folds:
+            rule = SELECTION_IN_A_PAPER[self.select]
+            sentences.append(
+                f"The number of groups was chosen by {n_folds}-fold cross-validation, as {rule}."
+            )
+        if estimating is None:
+            return [*sentences, NAIVE_IN_A_PAPER]
+        return [
+            *sentences,
+            f"The groups were found on a random part of {np.count_nonzero(finding.case_weights):,} patients, and all "
+            f"their estimates come from the other {np.count_nonzero(estimating):,}.",
+        ]
 
 
 @dataclass(frozen=True, eq=False)

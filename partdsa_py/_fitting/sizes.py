@@ -17,6 +17,11 @@ SELECTION_RULES = {
     "min": "least cross-validated risk",
     "1se": "fewest groups within one standard error of the least cross-validated risk",
 }
+SELECTION_IN_A_PAPER = {
+    "first_min": "the first at which a further group no longer lowered the prediction error",
+    "min": "the one with the least prediction error",
+    "1se": "the smallest within one standard error of the least prediction error",
+}
 
 _TIE = 1e-11
 

@@ -1,5 +1,6 @@
 """A loss, made ready for one data set."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,9 @@ from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._search.response import Response
 
 PAPER_MPD = 0.05
+
+_KEYWORD = r" \([a-z]+\)"
+"""The option that chose a setting, as in "1825 (auto)". It means nothing to the reader of a paper."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,14 @@ class Loss:
     def facts(self) -> list[tuple[str, str]]:
         """List the loss and its settings, for the summary."""
         return [("Loss", f"{self.name} ({self.title}{self.qualifier})"), *self.details]
+
+    def sentence(self) -> str:
+        """Name the loss and its settings, for the methods of a paper."""
+        settings = "; ".join(
+            f"{name if name.startswith('Brier') else name.lower()}: {re.sub(_KEYWORD, '', value)}"
+            for name, value in self.details
+        )
+        return f"The loss function was the {self.title}{self.qualifier}{f' ({settings})' * bool(settings)}."
 
 
 def with_case_weights(weights: Floats, case_weights: Floats) -> Floats:

@@ -34,5 +34,7 @@ class Findings:
     """
     chosen_size: int
     """The size that the fit selected; `partition` may have another."""
+    is_fixed: bool = False
+    """Whether the groups were given. Then there is no other size, and nothing to say of a search."""
     card: Card | None = None
     """For a point score, what to show in place of the rules. It gives the same groups as `partition`."""

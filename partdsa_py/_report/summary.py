@@ -5,8 +5,10 @@ import io
 import re
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 from partdsa_py._display.text import Table
+from partdsa_py._report.by_time import by_time_notes, means_table, times_table
 from partdsa_py._report.escaping import escape_latex, guard_formula
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.tables import (
@@ -34,6 +36,16 @@ class Summary:
         self._title = title
         self._tables = [table for table in tables if table.rows]
         self._notes = notes
+
+    @property
+    def tables(self) -> list[Any]:
+        """The tables in the order printed, each as statsmodels' ``SimpleTable`` of text."""
+        from statsmodels.iolib.table import SimpleTable
+
+        return [
+            SimpleTable([*map(list, table.rows)], [*table.header] or None, title=table.title)
+            for table in self._tables
+        ]
 
     def as_text(self) -> str:
         """Give the summary as plain text.
@@ -106,8 +118,10 @@ class Summary:
 
 def summarise(findings: Findings) -> Summary:
     """Gather the tables and notes of a fit."""
-    tables = [build(findings) for build in (facts_table, sizes_table, groups_table, rules_in_words)]
-    return Summary(f"{findings.method} risk groups", tables, notes_of(findings))
+    sizes = () if findings.is_fixed else (sizes_table,)
+    builders = facts_table, *sizes, groups_table, times_table, means_table, rules_in_words
+    notes = [*by_time_notes(findings), *notes_of(findings)]
+    return Summary(f"{findings.method} risk groups", [build(findings) for build in builders], notes)
 
 
 def _prose_lines(table: Table, width: int) -> list[str]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from partdsa_py._checks import check_whole
-from partdsa_py._estimates.prediction import read_times
+from partdsa_py._estimates.prediction import read_time
 from partdsa_py._results.curves import Curves
 from partdsa_py._results.predictions import Predictions
 from partdsa_py._results.reports import Reports
@@ -36,6 +36,23 @@ class Results(Curves, Predictions, Reports, Trust):
     def n_groups(self) -> int:
         """The number of groups."""
         return self._size
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows that were fitted: those with an outcome and a positive case weight."""
+        if (n_rows := self._fit.description.n_rows) is None:
+            raise AttributeError("nobs was not saved with this model. Fit it again.")
+        return n_rows
+
+    @property
+    def model(self) -> Any:
+        """The model that was fitted, such as a `PartDSA`. Its ``fit`` can be called again."""
+        if self._fit.model is None:
+            raise AttributeError(
+                "model holds the training data, which results that were loaded, pickled, copied or converted do "
+                "not have."
+            )
+        return self._fit.model
 
     @property
     def cv_table(self) -> pd.DataFrame:
@@ -90,6 +107,7 @@ class Results(Curves, Predictions, Reports, Trust):
         Results
             Its `cross_validate`, `stability` and `importance` keep to this size.
         """
+        self._need_search("with_groups")
         sizes = self._fit.sizes
         largest = len(sizes.partitions[-1])
         if check_whole("k", k, 1) > largest and self._fit.method != "CART":
@@ -114,10 +132,7 @@ class Results(Curves, Predictions, Reports, Trust):
         Results
             Its curves, tables, tests and predictions start at `time`. Concordance still uses all the follow-up.
         """
-        times = read_times(time, self._fit.schema.coding.in_days)
-        if len(times) != 1:
-            raise TypeError(f"time must be one number, not {time!r}.")
-        start = float(times[0])
+        start = read_time(time, self._fit.schema.coding.in_days)
         if not self._grouping.estimates.conditional_on(start).table()["n"].any():
             raise ValueError(f"Nobody is followed past {start:g}. Choose an earlier time.")
         fact = "Conditional on", f"reaching {start:g} without the event"

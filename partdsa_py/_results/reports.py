@@ -64,6 +64,7 @@ class Reports(OneSize):
         """
         from partdsa_py._report.plots import plot_cv
 
+        self._need_search("plot_cv")
         return plot_cv(self._findings, ax)
 
     def plot_rules(self, ax: "Axes | None" = None) -> "Axes":

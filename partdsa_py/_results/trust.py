@@ -114,6 +114,7 @@ class Trust(OneSize):
         """
         from partdsa_py._trust.resampling import resample
 
+        self._need_search("stability")
         origin, n = self._origin_for("stability"), check_whole("n_resamples", n_resamples, 1)
         return resample(origin, self._grouping.partition, n, check_seed(seed), n_jobs, progress)
 
@@ -149,5 +150,6 @@ class Trust(OneSize):
         """
         from partdsa_py._trust.shuffling import held_out_importance
 
+        self._need_search("importance")
         origin, n = self._origin_for("importance"), check_whole("n_repeats", n_repeats, 1)
         return held_out_importance(origin, cv, n, check_seed(seed), n_jobs, progress)

@@ -1,17 +1,19 @@
 """A fit, with the groups of every size, as JSON values."""
 
+from math import inf
 from typing import Any
 
 from partdsa_py._checks import is_whole
 from partdsa_py._data.outcomes import Outcome
 from partdsa_py._data.schema import Schema
 from partdsa_py._estimates.groups import Estimates
-from partdsa_py._estimates.saved import entry, read_numbers, require, to_json
-from partdsa_py._fitting.fit import Description, Fit, Grouping
+from partdsa_py._estimates.saved import entry, read_amounts, read_numbers, require, to_json
+from partdsa_py._fitting.fit import FIXED, Description, Fit, Grouping
 from partdsa_py._fitting.sizes import Sizes
 from partdsa_py._saving.partitions import partition_from_list, partition_to_list
 
 _RISKS = ("train_risk", "cv_risk", "cv_se")
+_NOT_REACHED = "not reached"
 
 
 def fit_to_dict(fit: Fit, shown_size: int) -> dict[str, Any]:
@@ -34,12 +36,16 @@ def fit_from_dict(saved: dict[str, Any]) -> tuple[Fit, int]:
     schema = Schema.from_dict(saved["schema"])
     groupings = [grouping_from_dict(grouping, schema) for grouping in saved["groupings"]]
     by_size = {len(grouping.partition): grouping for grouping in groupings}
-    require(list(by_size)[:1] == [1] and list(by_size) == sorted(by_size), "groupings", "in order of size")
+    is_fixed = saved["method"] == FIXED
+    has_first = len(by_size) == 1 if is_fixed else list(by_size)[:1] == [1]
+    require(has_first and list(by_size) == sorted(by_size), "groupings", "in order of size")
     for name in ("chosen_size", "shown_size"):
         require(is_whole(saved[name]) and saved[name] in by_size, name, "the size of a saved partition")
     require(isinstance(saved["method"], str), "method", "text")
     require(isinstance(saved["honest"], bool), "honest", "true or false")
-    risks = [read_numbers(saved, name, (len(by_size),), gaps=name != "train_risk") for name in _RISKS]
+    risks = [
+        read_numbers(saved, name, (len(by_size),), gaps=is_fixed or name != "train_risk") for name in _RISKS
+    ]
     sizes = Sizes([grouping.partition for grouping in by_size.values()], *risks)
     description = description_from_dict(saved["description"])
     fit = Fit(
@@ -79,6 +85,9 @@ def description_to_dict(description: Description) -> dict[str, Any]:
         "facts": list(map(list, description.facts)),
         "notes": list(description.notes),
         "extents": [[position, *extent] for position, extent in description.extents.items()],
+        "n_rows": description.n_rows,
+        "follow_up": _NOT_REACHED if description.follow_up == inf else description.follow_up,
+        "methods": list(description.methods),
     }
 
 
@@ -87,4 +96,9 @@ def description_from_dict(saved: dict[str, Any]) -> Description:
     facts, notes = tuple((name, text) for name, text in saved["facts"]), tuple(saved["notes"])
     require(all(isinstance(text, str) for texts in (*facts, notes) for text in texts), "facts", "text")
     extents = {int(position): (float(low), float(high)) for position, low, high in saved["extents"]}
-    return Description(facts, notes, extents)
+    n_rows, follow_up, methods = saved["n_rows"], saved["follow_up"], saved["methods"]
+    require(n_rows is None or (is_whole(n_rows) and n_rows > 0), "n_rows", "a number of rows")
+    if follow_up is not None:
+        follow_up = inf if follow_up == _NOT_REACHED else float(read_amounts(saved, "follow_up", ()))
+    require(isinstance(methods, list) and all(isinstance(text, str) for text in methods), "methods", "text")
+    return Description(facts, notes, extents, n_rows, follow_up, tuple(methods))

@@ -1,5 +1,6 @@
 """Bringing a model saved in an earlier format up to date, so that the readers know only the present one."""
 
+import re
 from typing import Any
 
 
@@ -12,6 +13,16 @@ def migrated(model: Any, kind: str, version: int) -> Any:
 
 def _from_1_to_2(model: dict[str, Any], kind: str) -> dict[str, Any]:
     """Version 2 has further kinds of outcome, and entries that a model of version 1 gets empty."""
+    if "description" in model:
+        description = model["description"]
+        # Version 1 has the number of rows only as it was printed, such as "1,200; 3 more left out …".
+        rows = re.match(r"[\d,]+", dict(description["facts"]).get("Rows", ""))
+        added: dict[str, Any] = {
+            "n_rows": rows and int(rows[0].replace(",", "")),
+            "follow_up": None,
+            "methods": [],
+        }
+        model = model | {"description": description | added}
     return model
 
 

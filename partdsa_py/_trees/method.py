@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from partdsa_py._arrays import Flags, Floats
-from partdsa_py._fitting.methods import Training, limits_in_words
+from partdsa_py._fitting.methods import Training, limits_in_prose, limits_in_words
 from partdsa_py._fitting.sizes import Sizes, pool_folds
+from partdsa_py._losses.loss import Loss
 from partdsa_py._progress import Progress
 from partdsa_py._search.search import HeldOutCosts, Problem, Settings
 from partdsa_py._tasks import run_on_threads
@@ -31,6 +32,15 @@ class Pruning:
     def facts(self) -> list[tuple[str, str]]:
         """List the settings, for the summary."""
         return [("Search", f"a pruned tree, cp={self.cp:g}, {limits_in_words(self.settings)}")]
+
+    def sentences(self, loss: Loss) -> list[str]:
+        """Say how it finds the groups."""
+        return [
+            "Risk groups were the leaves of a regression tree, grown by recursive partitioning and pruned by "
+            f"cost-complexity (complexity parameter {self.cp:g}).",
+            loss.sentence(),
+            f"The tree was allowed {limits_in_prose(self.settings)}.",
+        ]
 
     def find_sizes(self, training: Training, n_threads: int, progress: bool | None) -> Sizes:
         """Grow a tree on the full data and in each fold."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from partdsa_py._arrays import Floats
 from partdsa_py._checks import UnfittableError
-from partdsa_py._fitting.fit import Grouping
+from partdsa_py._fitting.fit import FIXED, Grouping
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._losses.options import loss_named
 from partdsa_py._warn import warn
@@ -36,6 +36,8 @@ def refit(origin: Origin, case_weights: Floats, seed: int | None = None) -> Grou
 def size_notes(origin: Origin) -> list[str]:
     """Say so if the refits were given their size, for then they show nothing of the doubt about it."""
     size = origin.procedure.select
+    if origin.procedure.method.name == FIXED:
+        return ["The groups were given, so only their order and their estimates were found anew."]
     return [] if isinstance(size, str) else [f"The number of groups was fixed at {size}, not chosen anew."]
 
 

@@ -13,7 +13,6 @@ from partdsa_py._for_r import (
     SELECTION_RULES,
     Condition,
     Dataset,
-    Description,
     Fit,
     Floats,
     LossOptions,
@@ -26,7 +25,7 @@ from partdsa_py._for_r import (
     check_whole,
     choose_size,
     data_facts,
-    extents_of,
+    described,
     group_rows,
 )
 from r_compat._mirror.fitted import Fitted
@@ -60,7 +59,7 @@ def to_results(model: Fitted, size: int | None, log_times: bool | None) -> Resul
     # The groups' estimates ask a loss only for its horizon, and R's have none.
     censored = isinstance(dataset.outcome, SurvivalOutcome)
     loss = build_loss(dataset, LossOptions("deviance", horizon=None) if censored else LossOptions())
-    describe = partial(Description, tuple(facts), _NOTES, extents_of(dataset))
+    describe = partial(described, dataset, facts, _NOTES)
     fit = Fit("partDSA", dataset.schema, sizes, chosen, partial(group_rows, dataset, loss, None), describe)
     return Results(fit, chosen)
 

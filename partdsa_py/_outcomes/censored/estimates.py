@@ -8,11 +8,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats, Integers
+from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._display.text import number
 from partdsa_py._estimates.comparisons import hazard_ratios, logrank_p
 from partdsa_py._estimates.curves import Cells, Curve
 from partdsa_py._estimates.groups import Estimates
+from partdsa_py._estimates.prediction import table_by_time
+from partdsa_py._estimates.quantiles import quantiles
+from partdsa_py._estimates.restricted_means import restricted_means, shared_horizon
+from partdsa_py._estimates.round_times import round_times
 from partdsa_py._estimates.saved import entry, read_amounts, require
 from partdsa_py._estimates.tables import as_counts, group_table, with_interval
 
@@ -31,6 +35,7 @@ class SurvivalEstimates(Estimates):
 
     caption = "Kaplan–Meier curves with pointwise 95% bands. Ticks mark censored patients."
     test_titles: ClassVar = {"logrank_p": "Log-rank test"}
+    mean_meaning = "the average time without the event"
 
     def like(self, outcome: "SurvivalOutcome", weights: Floats, group_of_row: Integers) -> Self:
         """Tabulate other rows in the same groups."""
@@ -66,6 +71,48 @@ class SurvivalEstimates(Estimates):
     def survival_at(self, times: Floats) -> Floats:
         """Read the curves as groups × times, carrying each flat past its end."""
         return np.array([curve.at(times) for curve in self.curves])
+
+    def default_times(self, time_name: str) -> Floats:
+        """Choose round times that at least a tenth of the rows were followed to."""
+        overall = self.overall
+        if not len(overall.time):
+            return np.empty(0)
+        (end,) = quantiles(overall.time, overall.followed.events + overall.censored, [0.9])
+        return round_times(self._first_time, end, time_name)
+
+    @property
+    def _first_time(self) -> float:
+        """From when every group is under observation."""
+        return 0.0
+
+    def at_times(self, times: Floats, member: str = "at_times") -> pd.DataFrame:
+        """Tabulate survival by group and time."""
+        return table_by_time(self.curves, times)
+
+    @property
+    def curve_title(self) -> str:
+        """What the curves show."""
+        return "Survival"
+
+    def restricted_means(self, horizon: float | None = None) -> pd.DataFrame:
+        """Tabulate the areas under the curves, by default as far towards `limit` as all are known."""
+        return restricted_means(
+            self.curves, shared_horizon(self.curves, self.limit) if horizon is None else horizon
+        )
+
+    def median_follow_up(self) -> float | None:
+        """Give the median follow-up of all groups together."""
+        return self.overall.median_follow_up
+
+    def cox_rows(self, outcome: Any, cause_specific: bool) -> tuple[Floats | None, Floats, Flags]:
+        """Give the times and events. With one cause, its hazard is the only one."""
+        return None, outcome.time, outcome.event
+
+    def sentences(self) -> list[str]:
+        """Name the estimators."""
+        curves = "Survival was estimated by the Kaplan–Meier method, with log-log 95% confidence intervals."
+        ratios = "Hazard ratios against the first group came from a Cox model, with Efron's method for ties."
+        return [curves, ratios][: len(self.curves)]
 
     def predictions(self) -> Floats:
         """Give each group's restricted mean survival time."""

@@ -84,6 +84,10 @@ class SurvivalOutcome(Outcome):
         events = self.event[present]
         return [("Events", f"{events.sum():,} ({1 - events.mean():.1%} of the rows are censored)")]
 
+    def median_follow_up(self, weights: Floats) -> float:
+        """Give the median by reverse Kaplan–Meier."""
+        return self.curve(weights).median_follow_up
+
     def take(self, rows: Integers) -> Self:
         """Give the outcome of these rows."""
         return replace(self, time=self.time[rows], event=self.event[rows])

@@ -9,7 +9,7 @@ import numpy as np
 
 from partdsa_py._arrays import Floats
 from partdsa_py._estimates.curves import Z_95, Cells, Curve, group_of_cell, occupied_cells
-from partdsa_py._estimates.risk_sets import Timeline
+from partdsa_py._estimates.risk_sets import Timeline, from_then_on
 from partdsa_py._estimates.sums import sum_by
 from partdsa_py._outcomes.competing.risk_sets import FineGraySets
 
@@ -110,3 +110,14 @@ class IncidenceCurve(Curve):
         with np.errstate(over="ignore"):
             least[inside], most[inside] = share ** np.exp(spread), share ** np.exp(-spread)
         return 1 - most, 1 - least
+
+    def restricted_mean_variance(self, limit: float) -> float:
+        """Give the delta method's variance of the time lost to the cause, from each time's multinomial counts."""
+        of_cause, of_any = self.events / self.at_risk, self.followed.events / self.at_risk
+        at_stake = self._free_before * (limit - self.time).clip(min=0)
+        lost_later = np.append(from_then_on(at_stake * of_cause)[1:], 0.0)[: len(at_stake)]
+        # An event of any cause spares the row what it might have lost later.
+        spared = np.divide(lost_later, 1 - of_any, out=np.zeros(len(of_any)), where=of_any < 1)
+        squares = of_cause * (at_stake - spared) ** 2 + (of_any - of_cause) * spared**2
+        variances = (squares - (of_cause * at_stake - of_any * spared) ** 2) / self.at_risk
+        return float(variances.clip(min=0).sum())

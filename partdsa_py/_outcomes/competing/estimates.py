@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Floats
+from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.messages import listing
 from partdsa_py._data.values import is_json_label, label, match_levels
 from partdsa_py._display.text import number
 from partdsa_py._estimates.comparisons import hazard_ratios, robust_score_p
 from partdsa_py._estimates.curves import Curve
+from partdsa_py._estimates.prediction import table_by_time
 from partdsa_py._estimates.saved import entry, read_amounts, require
 from partdsa_py._estimates.tables import as_counts, group_table, with_interval
 from partdsa_py._outcomes.censored.estimates import SurvivalEstimates, read_life_table
@@ -47,6 +48,7 @@ class IncidenceEstimates(SurvivalEstimates):
     causes: tuple[Any, ...]
 
     test_titles: ClassVar = {"logrank_p": "Robust score test"}
+    mean_meaning = "the horizon less the average time lost to the cause of interest"
 
     def survival_curves(self, member: str) -> Sequence[Curve]:
         """Refuse."""
@@ -56,6 +58,37 @@ class IncidenceEstimates(SurvivalEstimates):
         """Give each group's curve of one cause."""
         position = position_of_cause(cause, self.causes)
         return [curve.of_cause(position) for curve in self.curves]
+
+    def at_times(self, times: Floats, member: str = "at_times") -> pd.DataFrame:
+        """Tabulate the cause's incidence by group and time."""
+        return table_by_time(self.curves, times, as_incidence=True)
+
+    @property
+    def curve_title(self) -> str:
+        """What the curves show."""
+        return self.headings["incidence"]
+
+    def cox_rows(self, outcome: Any, cause_specific: bool) -> tuple[Floats | None, Floats, Flags]:
+        """Let the competing events censor, if the user has asked for that."""
+        if not cause_specific:
+            raise TypeError(
+                "With competing risks, adjusted cannot give the subdistribution hazard ratios that groups has: "
+                "statsmodels' PHReg has no Fine and Gray model. Pass cause_specific=True for cause-specific "
+                "hazard ratios, in which a competing event ends the time at risk."
+            )
+        return super().cox_rows(outcome, cause_specific)
+
+    def sentences(self) -> list[str]:
+        """Name the estimators."""
+        curves = (
+            "Cumulative incidence was estimated by the Aalen–Johansen method, with the other events as competing "
+            "risks and log-log 95% confidence intervals."
+        )
+        ratios = (
+            "Subdistribution hazard ratios against the first group came from Fine and Gray's model, with robust "
+            "standard errors."
+        )
+        return [curves, ratios][: len(self.curves)]
 
     def like(self, outcome: Any, weights: Floats, group_of_row: Any) -> Self:
         """Tabulate other rows in the same groups. They may have further competing causes."""

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from partdsa_py._arrays import Floats, Integers
+from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._display.text import number
 from partdsa_py._estimates.saved import read_amounts, require
 from partdsa_py._estimates.sums import sum_by
@@ -78,6 +78,35 @@ class DelayedEstimates(SurvivalEstimates):
             f"and the mean for good; hazard ratios hardly feel it. For those who reach a time after {number(last)}, "
             "use conditional_on(time), or write pmax(entry, time) as the entry."
         ]
+
+    @property
+    def _first_time(self) -> float:
+        return max([self.start, *(curve.entry[0] for curve in self.curves if len(curve.entry))])
+
+    def cautions_on_means(self) -> list[str]:
+        """Point out groups that nobody had entered when the events began."""
+        first_event = self.overall.time[self.overall.events > 0][:1]
+        if not (first_event <= self._first_time).any():
+            return self.cautions()
+        start = number(self._first_time)
+        late = (
+            f"One group has nobody under observation until {start}, so its restricted mean takes it that none "
+            f"had the event before. To compare like with like, use conditional_on with a time after {start}."
+        )
+        return [late, *self.cautions()]
+
+    def median_follow_up(self) -> None:
+        """Give none: a life table does not say which entry goes with which exit."""
+
+    def cox_rows(self, outcome: Any, cause_specific: bool) -> tuple[Floats | None, Floats, Flags]:
+        """Let nobody enter before `start`."""
+        return np.maximum(outcome.entry, self.start), outcome.time, outcome.event
+
+    def sentences(self) -> list[str]:
+        """Add how the entries were allowed for."""
+        reached = f" The estimates are for patients who reached {number(self.start)} without the event."
+        entry = "Patients counted as at risk only from their entry on (left truncation)."
+        return [entry + reached * (self.start > 0), *super().sentences()]
 
     def notes(self) -> list[str]:
         """Say from when each curve counts."""

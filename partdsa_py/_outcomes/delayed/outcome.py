@@ -102,6 +102,10 @@ class DelayedOutcome(SurvivalOutcome):
         refuse_episodes(outcome.entry, outcome.time, outcome.event, index[kept])
         return outcome, None if kept.all() else kept
 
+    def median_follow_up(self, weights: Floats) -> float:
+        """Count each row's follow-up from its own entry."""
+        return Curve.fit(self.time - self.entry, self.event, weights).median_follow_up
+
     def take(self, rows: Integers) -> Self:
         """Give the outcome of these rows."""
         return replace(super().take(rows), entry=self.entry[rows])

@@ -8,6 +8,8 @@ from validation.design import is_good, marginal_median, simulate
 from validation.study import runner
 from validation.study.__main__ import main
 from validation.study.measures import CURVE_TIMES, TestRows
+from validation.study.methods import R_METHODS, SETTINGS
+from validation.study.replicates import MEASURES, run_as_r
 
 
 @pytest.mark.parametrize("signal", ["high", "low"])
@@ -43,6 +45,14 @@ def test_measures_agree_with_counting_pairs():
 def run_study(folder, *options):
     main(["--replicates", "2", "--output", str(folder), "--cache", str(folder / "cache"), *options])
     return {path.name: np.load(path) for path in (folder / "cache").rglob("*.npy")}
+
+
+@pytest.mark.filterwarnings("ignore:.*below 0.05 of being uncensored")
+def test_rs_rules_find_the_two_groups_of_a_strong_signal():
+    for setting in SETTINGS[:2]:
+        found = np.array([run_as_r(0, setting, number) for number in range(3)])
+        assert found.shape[1] == len(R_METHODS)
+        assert found[:, :, MEASURES.index("d_p")].mean() > 0.8  # one group would score 0.53
 
 
 @pytest.mark.filterwarnings("ignore:.*below 0.05 of being uncensored")

@@ -10,8 +10,13 @@ import numpy as np
 
 from validation.reporting import RESULTS, machine, markdown_table, publish, with_error
 from validation.study.figures import draw_stratification
-from validation.study.methods import BASELINES, PAPER_METHODS, SETTINGS
-from validation.study.replicates import agrees_with_rpart, default_size_without_signal, run_replicate
+from validation.study.methods import BASELINES, PAPER_METHODS, R_METHODS, SETTINGS
+from validation.study.replicates import (
+    agrees_with_rpart,
+    default_size_without_signal,
+    run_as_r,
+    run_replicate,
+)
 from validation.study.runner import run_jobs, workers
 from validation.study.tables import Tables
 
@@ -58,6 +63,22 @@ def run_study(options: argparse.Namespace) -> None:
     )
 
 
+def run_mirror(options: argparse.Namespace) -> None:
+    """Fit the four partDSA columns with r_compat, and write their tables."""
+    jobs = {f"{s} {options.seed} mirror": partial(run_as_r, options.seed, s) for s in SETTINGS}
+    tables = Tables(np.array([*run_jobs(dict(jobs), options.replicates, options.cache).values()]), R_METHODS)
+    publish(
+        options.output / "study-mirror.md",
+        "# The study with R's rules",
+        f"`python -m validation.study --mirror`: the paper's four partDSA columns, fitted by `r_compat.partDSA` to "
+        f"{options.replicates:,} replicates of each setting from seed {options.seed}. The rows are those of "
+        "[the study](study.md). Each figure has its Monte Carlo standard error, and the published one in brackets.",
+        "## Agreement with the paper",
+        tables.agreement(),
+        *(part for setting in SETTINGS for part in (f"## Signal {setting}", tables.measures(setting))),
+    )
+
+
 def check_rpart(options: argparse.Namespace) -> None:
     """Count the replicates in which our trees and rpart's group the test rows alike."""
     jobs = {f"{s} {options.seed} check": partial(agrees_with_rpart, options.seed, s) for s in SETTINGS}
@@ -80,7 +101,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--jobs", type=int, default=-1, help="worker processes; by default one per core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.add_argument("--baselines", choices=["ours", "rpart"], default="ours", help="rpart needs rpy2")
-    parser.add_argument("--check-rpart", action="store_true", help="only compare our trees with rpart's")
+    only = parser.add_mutually_exclusive_group()
+    only.add_argument("--mirror", action="store_true", help="only fit the partDSA columns with R's rules")
+    only.add_argument("--check-rpart", action="store_true", help="only compare our trees with rpart's")
     parser.add_argument("--output", type=Path, default=RESULTS, help="folder for the tables and figures")
     parser.add_argument(
         "--cache", type=Path, default=Path(__file__).parents[1] / "cache", help="folder for finished work"
@@ -89,7 +112,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if options.replicates < 1:
         parser.error("--replicates must be at least 1")
     with workers(options.jobs, options.scheduler):
-        (check_rpart if options.check_rpart else run_study)(options)
+        (check_rpart if options.check_rpart else run_mirror if options.mirror else run_study)(options)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from partdsa_py import CART, PartDSA, Results, Surv
 from partdsa_py._arrays import Integers
 from partdsa_py._fitting.sizes import choose_size
 from partdsa_py._search.partition import variables_in
+from r_compat import partDSA, rpart_baseline, set_seed
 from validation.design import COVARIATES, marginal_median
 
 PAPER_METHODS = {
@@ -21,6 +22,7 @@ PAPER_METHODS = {
     "lc_nll": "L&C_NLL",
 }
 BASELINES = {"cart_ipcw": "ipcw", "lc_nll": "deviance"}
+R_METHODS = [method for method in PAPER_METHODS if method not in BASELINES]
 LOSSES = ("brier", "deviance", "ipcw", "doubly_robust")
 # By the keywords that differ from the defaults: (loss, mpd, select).
 OUR_METHODS: dict[str, tuple[str, str | None, str]] = {
@@ -111,8 +113,6 @@ def fit_baseline(replicate: Replicate, method: str, by_rpart: bool) -> Fitted:
         tree = CART.from_formula(formula, data, loss=loss, **model)
         return replicate.fitted(tree.fit(cp=_RPART_CP, cv=replicate.folds, n_jobs=1))
 
-    from r_compat import rpart_baseline
-
     rpart = rpart_baseline(formula, data, method, cp=_RPART_CP, cv=replicate.folds, **model)
     nodes = rpart.nodes
     leaves = nodes.index[nodes["leaf"]]
@@ -121,18 +121,41 @@ def fit_baseline(replicate: Replicate, method: str, by_rpart: bool) -> Fitted:
     return Fitted(rpart.n_groups, variables, *groups)
 
 
-def fit_all(replicate: Replicate, by_rpart: bool) -> Iterator[Fitted]:
-    """Fit each of METHODS, on the same folds."""
+def _paper_models(replicate: Replicate) -> Iterator[PartDSA]:
+    """Make the model of each of the paper's four partDSA columns."""
     median = min(marginal_median(replicate.setting.signal), replicate.horizon)
-    paper_losses: list[dict[str, Any]] = [
+    losses: list[dict[str, Any]] = [
         {"loss": "brier", "times": median},
         {"loss": "brier", "times": "even", "time_weights": "late"},
         {"loss": "brier", "times": "km", "time_weights": "late"},
         {"loss": "ipcw"},
     ]
     cut = replicate.cut_at_horizon()
-    for keywords in paper_losses:
-        model = cut.model(horizon="paper", **keywords)
+    return (cut.model(horizon="paper", **keywords) for keywords in losses)
+
+
+def fit_as_r(replicate: Replicate, seed: int) -> Iterator[Fitted]:
+    """Fit the four partDSA columns as R's package does, at the same Brier times and on R's folds."""
+    data = replicate.cut_at_horizon().training
+    outcome = Surv(np.log(data["time"]), data["status"])
+    shared: dict[str, Any] = {"vfold": replicate.folds.max() + 1, "minsplit": 30, "minbuck": 15, "MPD": 0.05}
+    if replicate.setting.censoring == "dependent":
+        shared |= {"wt.method": "Cox", "cox.vec": [1, 2]}
+    for model in _paper_models(replicate):
+        control, times = shared, model._loss.times
+        if times is not None:
+            control = shared | {
+                "loss.function": "Brier",
+                "brier.vec": np.log(times),
+                "IBS.wt": times / times[-1],
+            }
+        set_seed(seed)
+        yield replicate.fitted(partDSA(data[COVARIATES], outcome, control=control).to_results(log_times=True))
+
+
+def fit_all(replicate: Replicate, by_rpart: bool) -> Iterator[Fitted]:
+    """Fit each of METHODS, on the same folds."""
+    for model in _paper_models(replicate):
         yield replicate.fitted(model.fit(mpd=0.05, refine=False, cv=replicate.folds, n_jobs=1))
     for method in BASELINES:
         yield fit_baseline(replicate, method, by_rpart)

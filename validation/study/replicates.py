@@ -7,7 +7,16 @@ from partdsa_py._arrays import Floats
 from partdsa_py._fitting.folds import make_folds
 from validation.design import COVARIATES, simulate
 from validation.study.measures import CURVE_TIMES, TestRows
-from validation.study.methods import BASELINES, SETTINGS, Fitted, Replicate, Setting, fit_all, fit_baseline
+from validation.study.methods import (
+    BASELINES,
+    SETTINGS,
+    Fitted,
+    Replicate,
+    Setting,
+    fit_all,
+    fit_as_r,
+    fit_baseline,
+)
 
 N_TRAINING, N_TEST, N_FOLDS = 250, 5000, 5
 MEASURES = ["size", "predictors", "signal_predictors", "noise_predictors", "c_p", "c_bar_p", "l_p", "d_p"]
@@ -47,6 +56,13 @@ def run_replicate(seed: int, setting: Setting, by_rpart: bool, number: int) -> F
     replicate, ipcw = draw(seed, setting, number)
     test = TestRows(replicate.test, replicate.horizon)
     return np.array([measure(fitted, ipcw, test) for fitted in fit_all(replicate, by_rpart)])
+
+
+def run_as_r(seed: int, setting: Setting, number: int) -> Floats:
+    """Give R_METHODS × what `measure` gives, on the rows of `run_replicate`."""
+    replicate, ipcw = draw(seed, setting, number)
+    test = TestRows(replicate.test, replicate.horizon)
+    return np.array([measure(fitted, ipcw, test) for fitted in fit_as_r(replicate, number)])
 
 
 def agrees_with_rpart(seed: int, setting: Setting, number: int) -> list[bool]:

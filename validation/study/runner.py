@@ -10,6 +10,8 @@ import joblib
 import numpy as np
 from tqdm import tqdm
 
+import partdsa_py
+import r_compat
 from partdsa_py._workers import run_on_workers
 
 _BLOCK = 250
@@ -36,10 +38,8 @@ def workers(n_jobs: int, scheduler: str | None) -> Iterator[None]:
 
 def code_fingerprint() -> str:
     """Hash the code that the numbers depend on, so that changed code never resumes from old blocks."""
-    import partdsa_py
-
-    package = Path(partdsa_py.__file__).parent
-    files = [path for path in sorted(package.rglob("*")) if path.suffix in (".py", ".so", ".pyd")]
+    packages = [Path(package.__path__[0]) for package in (partdsa_py, r_compat)]
+    files = [path for p in packages for path in sorted(p.rglob("*")) if path.suffix in (".py", ".so", ".pyd")]
     digest = hashlib.sha256()
     for path in [*files, *(_ROOT / name for name in _SOURCES)]:
         digest.update(path.read_bytes())

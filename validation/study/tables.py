@@ -1,5 +1,6 @@
 """The study's results as tables, beside the published ones."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -26,13 +27,14 @@ _TITLES = {
 class Tables:
     """Made from an array of settings × replicates × methods × measures."""
 
-    def __init__(self, results: Floats) -> None:
-        self._results = results
+    def __init__(self, results: Floats, methods: Sequence[str] = METHODS) -> None:
+        self._results, self._methods = results, methods
+        self._of_paper = {method: name for method, name in PAPER_METHODS.items() if method in methods}
         published = pd.read_csv(Path(__file__).parents[1] / "paper-results.csv")
         self._published = published.set_index(["signal", "censoring", "nominal_percent", "method"])
 
     def _over_settings(self, method: str, measure: str) -> Floats:
-        return self._results[:, :, METHODS.index(method), MEASURES.index(measure)]
+        return self._results[:, :, self._methods.index(method), MEASURES.index(measure)]
 
     def _ours(self, setting: Setting, method: str, measure: str) -> Floats:
         return self._over_settings(method, measure)[SETTINGS.index(setting)]
@@ -55,7 +57,7 @@ class Tables:
 
     def agreement(self) -> str:
         """Count the cells that match the paper's, and list the others."""
-        cells = [(setting, method) for setting in SETTINGS for method in PAPER_METHODS]
+        cells = [(setting, method) for setting in SETTINGS for method in self._of_paper]
         rows = [
             [
                 str(cell[0]),
@@ -103,7 +105,7 @@ class Tables:
         """Tabulate every measure of the paper's methods in one setting."""
         rows = [
             [name, *(self._beside_paper(setting, method, measure) for measure in MEASURES)]
-            for method, name in PAPER_METHODS.items()
+            for method, name in self._of_paper.items()
         ]
         return markdown_table(["Method", *map(_TITLES.__getitem__, MEASURES)], rows)
 

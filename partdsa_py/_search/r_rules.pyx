@@ -8,6 +8,8 @@ that agreed with R on thousands of small, heavily tied problems. Do not simplify
 """
 
 from libc.math cimport INFINITY, fabs, isnan, log, rint
+from libc.stdio cimport snprintf
+from libc.stdlib cimport strtod
 
 from .costs cimport add_rows, clear_sums, cut_gain, scaled_cost
 from .resources cimport reserve
@@ -22,15 +24,30 @@ cdef struct Position:
     bint permitted
 
 
+cdef double _place(const Search* s, double last) noexcept nogil:
+    """1e-10 above the last left value. Except for classes R keeps only 15 digits of that value."""
+    cdef char[32] text
+    if s.settings.rules != R_CLASSES:
+        snprintf(text, sizeof(text), "%.15g", last)
+        last = strtod(text, NULL)
+    return last + 1e-10
+
+
+cdef inline bint _falls_right(const Search* s, double last) noexcept nogil:
+    """Whether the last left value lies above its own cut, as only a large one can."""
+    return fabs(last) >= 1e5 and _place(s, last) < last
+
+
 cdef Py_ssize_t _list_positions(
     const Search* s, const double* values, const Row* rows, Py_ssize_t n, Position* positions
 ) noexcept nogil:
-    cdef Py_ssize_t i, n_counted = 0, on_left = 0, n_positions = 0
+    cdef Py_ssize_t i, n_counted = 0, up_to = 0, below = 0, on_left, n_positions = 0
     for i in range(n):
         n_counted += (s.row_flags[rows[i]] & COUNTED) != 0
     for i in range(n - 1):
-        on_left += (s.row_flags[rows[i]] & COUNTED) != 0
+        up_to += (s.row_flags[rows[i]] & COUNTED) != 0
         if values[rows[i]] != values[rows[i + 1]]:
+            on_left, below = below if _falls_right(s, values[rows[i]]) else up_to, up_to
             positions[n_positions] = Position(
                 i + 1, 0, 0, min(on_left, n_counted - on_left) >= s.settings.min_bucket
             )
@@ -154,12 +171,16 @@ cdef double _imputed(const Search* s, int variable, const Row* rows, Py_ssize_t 
 
 
 cdef void _set_cut(Search* s, Box* box, int variable, Py_ssize_t n_left, Py_ssize_t n_present) noexcept nogil:
-    """Cut 1e-10 above the last left value, even if that takes in further rows, unless it takes in all."""
+    """Cut where R does, even if rows near the last left value then change sides, unless that empties a side."""
     cdef const Row* rows = s.spare_rows
     cdef const double* values = s.variables[variable].values
     cdef double last = values[rows[n_left - 1]]
     box.cut.variable = variable
-    box.cut.value = last + 1e-10 if last + 1e-10 < values[rows[n_present - 1]] else last
+    box.cut.value = _place(s, last)
+    if not values[rows[0]] <= box.cut.value < values[rows[n_present - 1]]:
+        box.cut.value = last
+    while values[rows[n_left - 1]] > box.cut.value:
+        n_left -= 1
     while values[rows[n_left]] <= box.cut.value:
         n_left += 1
     box.cut.missing_side = LEFT

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from partdsa_py._outcomes import SurvivalOutcome
-from r_compat import DSA_control, Surv, partDSA, set_seed
+from r_compat import DSA_control, Surv, partDSA, rnorm, runif, set_seed
 from r_compat._mirror.r_text import format_number, format_numbers, rounded, vector_lines
 from r_compat._mirror.stream import shuffle
 from r_compat._mirror.weights import km_weights
@@ -126,3 +126,17 @@ def test_numbers_and_factors_print_as_in_r():
         "[1] level0",
         "20 Levels: level0 level1 level2 level3 level4 level5 level6 level7 ... level19",
     ]
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+def test_a_cut_keeps_15_digits_of_its_value_as_in_r(gaps):
+    set_seed(5)
+    x = pd.DataFrame({"a": runif(40) * 1e7, "b": runif(40)})
+    y = 3 * (x["a"] > x["a"].median()) + rnorm(40) / 5
+    fit = partDSA(
+        x.assign(b=x["b"].mask(gaps & (x.index == 0))), y, control={"vfold": 1, "cut.off.growth": 2}
+    )
+    # R's numbers. The twentieth value is 4374118.596315384, and so falls above its own cut.
+    assert fit.IkPn[1][0] == [{"a": (-np.inf, 4374118.59631538)}]
+    assert list(fit.tablist[1]) == [19 - gaps, 21]  # of complete rows
+    assert fit.IkPn_risks[1] == 0.2929

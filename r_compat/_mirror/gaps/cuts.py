@@ -13,6 +13,7 @@ from partdsa_py._for_r import Flags, Floats, Integers, Response, Settings
 from r_compat._mirror.gaps.stand_ins import Gaps
 
 _ABOVE = 1e-10  # how far above the last value on its left R puts a cut
+_LARGE = 1e5  # from here on, dropping a value's digits after the 15th can put it above its own cut
 
 
 class Cut(NamedTuple):
@@ -45,6 +46,8 @@ class Cutter:
         if not len(ends) or self._is_skipped(ends, len(observed)):
             return None
         places = values[ends] + _ABOVE
+        if max(-values[0], values[-1]) >= _LARGE:
+            places = np.array([self._place(last) for last in values[ends].tolist()])
         places = np.where(places < values[-1], places, values[ends])
         filled = self._gaps.filled_values(variable, rows)
         on_left = np.sort(filled[self._counted[rows]]).searchsorted(places, side="right")
@@ -57,8 +60,14 @@ class Cutter:
         chosen = _choose(scores, permitted, scored)
         if chosen is None or (self._of_classes and scores.max() == 0):
             return None
-        is_left = filled <= places[chosen]
-        return Cut(scores[chosen], variable, float(places[chosen]), rows[is_left], rows[~is_left])
+        last = float(values[ends[chosen]])
+        place = self._place(last)
+        place = place if values[0] <= place < values[-1] else last
+        return Cut(scores[chosen], variable, place, rows[filled <= place], rows[filled > place])
+
+    def _place(self, last: float) -> float:
+        """Cut above the last left value. Except for classes R keeps only 15 digits of that value."""
+        return (last if self._of_classes else float(f"{last:.15g}")) + _ABOVE
 
     def _is_skipped(self, ends: Integers, n_observed: int) -> bool:
         """Apply R's test for a variable that is nearly constant."""

@@ -5,6 +5,7 @@ import numpy as np
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._estimates.risk_sets import RiskSets
 from partdsa_py._estimates.scores import ratio
+from partdsa_py._estimates.sums import sum_by
 
 
 def concordance(sets: RiskSets, weights: Floats, risk: Floats | Integers) -> float:
@@ -50,3 +51,33 @@ def _run_ends(is_last: np.ndarray) -> Integers:
     """Give each row the last row of its run, from flags on all rows but the final one."""
     ends = np.append(is_last.nonzero()[0], len(is_last))
     return ends.repeat(np.diff(ends, prepend=-1))
+
+
+def concordance_influence(sets: RiskSets, weights: Floats, risk: Floats | Integers) -> Floats:
+    """Give the derivative of `concordance` by each row's weight. R's ``concordance`` has its variance from these."""
+    rows, position, event, w = sets.spells(weights)
+    if not len(rows):
+        return np.full(len(weights), np.nan)
+    rank, place = np.unique(risk[rows], return_inverse=True)[1], 2 * position + ~event
+    # A row is in pairs with the events before it and, if it is an event, with all the rows after it.
+    earlier, lead_over_earlier = _earlier_rows(place, rank, w * event)
+    later, lead_over_later = _earlier_rows(place.max() - place, rank, w)
+    pairs, net = earlier + event * later, event * lead_over_later - lead_over_earlier
+    total = (w * pairs).sum()
+    if total <= 0:
+        return np.full(len(weights), np.nan)
+    return sum_by(rows, np.sign(w) * (net - (w * net).sum() / total * pairs) / total, len(weights))
+
+
+def _earlier_rows(place: Integers, rank: Integers, w: Floats) -> tuple[Floats, Floats]:
+    """Weigh the rows of an earlier place: all of them, and those of a lower rank less those of a higher."""
+    by_place = sum_by(place, w)
+    lead = np.zeros(len(w))
+    for bit in range(int(rank.max()).bit_length()):
+        # Two ranks are compared at the highest bit in which they differ.
+        is_high, run = rank >> bit & 1, (rank >> bit + 1) * len(by_place)
+        cells, cell = np.unique(run + place, return_inverse=True)
+        before = np.zeros((2, len(cells) + 1))
+        before[:, 1:] = sum_by(is_high * len(cells) + cell, w, 2 * len(cells)).reshape(2, -1).cumsum(axis=1)
+        lead += (2 * is_high - 1) * (before[1 - is_high, cell] - before[1 - is_high, cells.searchsorted(run)])
+    return np.append(0.0, by_place.cumsum())[place], lead

@@ -1,4 +1,8 @@
-"""How well predictions fit some rows. A score that those rows cannot give is NaN."""
+"""How well predictions fit some rows. A score that those rows cannot give is NaN.
+
+A score's influence is its derivative by each row's case weight. The sum of their squares is the score's variance
+(the infinitesimal jackknife), and the differences between two models' influences give a paired interval.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -38,6 +42,16 @@ class Scorer(ABC):
         """Give the scores that are means over rows, each row being in a group of one of the fits."""
         return self._scores(forecasts, fit_of_row, forecasts.first_group[fit_of_row] + group_of_row)
 
+    def rank_influences(self, weights: Floats, risk: Floats | Integers) -> dict[str, Floats]:
+        """Give each row's influence on the `rank_scores`."""
+        return {}
+
+    def prediction_influences(
+        self, forecasts: Forecasts, fit_of_row: Integers, group_of_row: Integers
+    ) -> dict[str, Floats]:
+        """Give each row's influence on the `prediction_scores`."""
+        return self._influences(forecasts, fit_of_row, forecasts.first_group[fit_of_row] + group_of_row)
+
     def forecasts(self, fits: Sequence[Estimates]) -> Forecasts:
         """Stack the predictions of several fits."""
         groups, overall = zip(*map(self._forecast, fits), strict=True)
@@ -57,6 +71,12 @@ class Scorer(ABC):
     def _scores(self, forecasts: Forecasts, fit_of_row: Integers, place_of_row: Integers) -> dict[str, float]:
         """Score each row by the forecast at its place. Skill is against the reference of its fit."""
 
+    @abstractmethod
+    def _influences(
+        self, forecasts: Forecasts, fit_of_row: Integers, place_of_row: Integers
+    ) -> dict[str, Floats]:
+        """Give each row's influence on the `_scores`."""
+
 
 def r_squared(values: Floats, weights: Floats, predicted: Floats, reference: Floats | float) -> float:
     """Give the share of the squared error of `reference` that `predicted` saves."""
@@ -67,6 +87,18 @@ def r_squared(values: Floats, weights: Floats, predicted: Floats, reference: Flo
 def weighted_mean(values: Floats, weights: Floats) -> float:
     """Average the values that have weight; the others may be NaN."""
     return ratio((values * weights)[weights > 0].sum(), weights.sum())
+
+
+def mean_influence(values: Floats, weights: Floats) -> Floats:
+    """Give each row's influence on a `weighted_mean`."""
+    return (values - weighted_mean(values, weights)) / weights.sum()
+
+
+def skill_influence(errors: Floats, of_reference: Floats, weights: Floats) -> Floats:
+    """Give each row's influence on 1 − the mean of `errors` ÷ the mean `of_reference`."""
+    total = weighted_mean(of_reference, weights) * weights.sum()
+    share = ratio(weighted_mean(errors, weights), weighted_mean(of_reference, weights))
+    return (share * of_reference - errors) * ratio(1.0, total)
 
 
 def ratio(numerator: float, denominator: float) -> float:

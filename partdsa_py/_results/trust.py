@@ -2,9 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from partdsa_py._checks import check_seed, check_whole
+from partdsa_py._data.outcomes import Outcome
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._results.base import OneSize
+from partdsa_py._warn import holding_warnings
 
 if TYPE_CHECKING:
     from partdsa_py._trust.cross_validation import CrossValidation
@@ -24,7 +28,7 @@ class Trust(OneSize):
             )
         return self._origin
 
-    def evaluate(self, data: Any, y: Any = None, weights: Any = None) -> "Evaluation":
+    def evaluate(self, data: Any, y: Any = None, weights: Any = None, *, against: Any = None) -> "Evaluation":
         """Estimate and score the groups on independent data.
 
         Parameters
@@ -35,16 +39,48 @@ class Trust(OneSize):
             The outcome, coded as in training. A model without a formula needs it.
         weights : array-like or str, optional
             Case weights, or the name of their column; by default the column that training used, if present.
+        against : Results, optional
+            Another model of the same outcome, such as an existing staging fitted with `FixedGroups`. Both are
+            scored on these rows, and ``differences`` has the paired comparison.
 
         Returns
         -------
         Evaluation
-            ``groups``, ``concordance``, ``brier_skill`` and ``logrank_p``, or the scores of other outcomes.
+            ``groups``, ``concordance``, ``brier_skill`` and ``logrank_p``, or the scores of other outcomes; their
+            intervals; and ``calibration``.
         """
-        from partdsa_py._trust.evaluation import evaluate
+        from partdsa_py._trust.evaluation import Evaluation, predicted_by
 
-        outcome, case_weights, kept = self._fit.schema.read_outcome(data, y, weights)
-        return evaluate(self._findings, outcome, case_weights, self._route(data)[0][kept])
+        schema = self._fit.schema
+        outcome, case_weights, kept = schema.read_outcome(data, y, weights)
+        predicted, other = (
+            predicted_by(self._findings, outcome, case_weights, self._route(data)[0][kept]),
+            None,
+        )
+        if against is not None:
+            self._check_rival(against, outcome, data, y)
+            other = predicted_by(against._findings, outcome, case_weights, against._route(data)[0][kept])
+        return Evaluation(self._findings, predicted, other, schema.coding.in_days)
+
+    def _check_rival(self, against: Any, outcome: Outcome, data: Any, y: Any) -> None:
+        """Refuse to compare with what has no groups, or predicts something else."""
+        if not isinstance(against, OneSize):
+            raise TypeError(
+                "against must be the Results of a model that gives groups, such as "
+                f"FixedGroups.from_formula(…).fit(), not a {type(against).__name__}."
+            )
+        ours, theirs = self._fit.schema, against._fit.schema
+        is_same = ours.kind is theirs.kind and ours.coding.classes == theirs.coding.classes
+        if is_same and y is None and theirs.formula is not None:
+            with holding_warnings():  # which reading our own outcome has given already
+                other = theirs.read_outcome(data)[0]
+            is_same = all(map(np.array_equal, outcome.sort_keys, other.sort_keys))
+        if not is_same:
+            names = [schema.formula or schema.kind.description for schema in (ours, theirs)]
+            raise ValueError(
+                f"The two models must predict the same outcome, in the same unit, but this one has {names[0]!r} and "
+                f"the one in against has {names[1]!r}."
+            )
 
     def cross_validate(
         self,
@@ -78,7 +114,8 @@ class Trust(OneSize):
         Returns
         -------
         CrossValidation
-            Held-out scores beside the apparent ones, held-out curves by risk rank, and ``permutation_p``.
+            Held-out scores with intervals beside the apparent ones, held-out curves, ``calibration`` and
+            ``permutation_p``.
         """
         from partdsa_py._trust.cross_validation import cross_validate
 

@@ -2,6 +2,7 @@
 
 import textwrap
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -26,6 +27,10 @@ class Displayed(ABC):
     def _sections(self) -> list[Section]:
         """Describe the result, without any patient's covariates."""
 
+    def _sentences(self) -> list[str]:
+        """Say what was done, for the methods of a paper."""
+        return []
+
     def __repr__(self) -> str:
         lines: list[str] = []
         for title, text, table, _ in self._sections():
@@ -39,7 +44,19 @@ class Displayed(ABC):
 
 
 def sections_of(include: Any, partition: Partition) -> list[Section]:
-    """Check what the user adds to the report of `partition`: one result, or a list of them."""
+    """Give the sections that the user adds to the report of `partition`."""
+    return [section for part in _checked(include, partition) for section in part._sections()]
+
+
+def sentences_of(include: Any, partition: Partition) -> list[str]:
+    """Give the sentences that the user adds to the methods paragraph of `partition`, each once."""
+    return [
+        *dict.fromkeys(sentence for part in _checked(include, partition) for sentence in part._sentences())
+    ]
+
+
+def _checked(include: Any, partition: Partition) -> Sequence[Displayed]:
+    """Check one result, or a list of them."""
     parts = include if isinstance(include, list | tuple) else [include]
     for part in parts:
         if not isinstance(part, Displayed):
@@ -52,7 +69,7 @@ def sections_of(include: Any, partition: Partition) -> list[Section]:
                 f"The {type(part).__name__} in include is of other groups than the report would show. "
                 "Make it from the same results, at the same size."
             )
-    return [section for part in parts for section in part._sections()]
+    return parts
 
 
 def only_the_first(variables: pd.DataFrame) -> str:

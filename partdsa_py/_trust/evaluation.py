@@ -1,17 +1,25 @@
 """A model's groups on independent data."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
+from partdsa_py._data.messages import listing
 from partdsa_py._data.outcomes import Outcome
+from partdsa_py._display.text import number
 from partdsa_py._estimates.groups import Estimates
+from partdsa_py._estimates.prediction import read_time
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.html import Section
-from partdsa_py._report.tables import groups_table, scores_table
+from partdsa_py._report.tables import groups_table
+from partdsa_py._trust.calibration import Calibration, calibration_in_words, curve_at
 from partdsa_py._trust.display import Displayed
+from partdsa_py._trust.scoring import Predicted
+from partdsa_py._trust.wording import SCORES_IN_A_PAPER, differences_in_words, meanings, scores_in_words
+from partdsa_py._warn import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,15 +28,31 @@ if TYPE_CHECKING:
 class ScoredGroups(Displayed):
     """Groups and scores from rows that the search did not see."""
 
-    def __init__(self, findings: Findings, estimates: Estimates, scores: dict[str, float]) -> None:
+    def __init__(
+        self,
+        findings: Findings,
+        estimates: Estimates,
+        predicted: Predicted,
+        group_of_row: Integers,
+        in_days: bool,
+    ) -> None:
         self._findings = replace(findings, estimates=estimates)
         self._partition = findings.partition
-        self._scores = scores
+        self._with_limits = predicted.table()
+        self._scores: dict[str, float] = self._with_limits["value"].to_dict()
+        self._calibration = Calibration.of(predicted, group_of_row, len(findings.partition))
+        self._in_days = in_days
+        self._default_time = self._calibration.default_time(estimates, findings.outcome_name)
 
     def _score(self, name: str) -> float:
         if name not in self._scores:
             raise AttributeError(f"This kind of outcome has no {name}, but {', '.join(self._scores)}.")
         return self._scores[name]
+
+    def _interval(self, name: str) -> tuple[float, float]:
+        self._score(name)
+        lower, upper = self._with_limits.loc[name, ["lower", "upper"]].tolist()
+        return lower, upper
 
     @property
     def groups(self) -> pd.DataFrame:
@@ -44,6 +68,16 @@ class ScoredGroups(Displayed):
     def brier_skill(self) -> float:
         """For a censored or class outcome, 1 − the Brier score ÷ that of the training rows as one group."""
         return self._score("brier_skill")
+
+    @property
+    def concordance_interval(self) -> tuple[float, float]:
+        """The lower and upper 95% limits of `concordance`, with the standard error of R's ``concordance``."""
+        return self._interval("concordance")
+
+    @property
+    def brier_skill_interval(self) -> tuple[float, float]:
+        """The lower and upper 95% limits of `brier_skill`. They allow for the estimated censoring weights."""
+        return self._interval("brier_skill")
 
     @property
     def r_squared(self) -> float:
@@ -71,6 +105,85 @@ class ScoredGroups(Displayed):
 
         return plot_survival(self._findings, ax)
 
+    def calibration(self, time: Any = None) -> pd.DataFrame:
+        """Put each group's predicted survival at a time beside the survival that was observed in these rows.
+
+        With competing risks both are the cumulative incidence of the cause.
+
+        Parameters
+        ----------
+        time : float, optional
+            In the outcome's unit. By default a round time in the middle of the follow-up.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By group: ``predicted``, ``observed``, the 95% limits ``lower`` and ``upper`` of the observed value,
+            the number ``at_risk``, the size ``n`` and the ``time``. Past a group's last follow-up, in training or
+            here, the value is NaN, with a warning.
+        """
+        observed = self._findings.estimates
+        if time is None and self._default_time is None:
+            observed.at_times(np.empty(0), "calibration")
+            raise ValueError("These rows were not followed for long enough to suggest a time. Give one.")
+        time = self._default_time if time is None else read_time(time, self._in_days)
+        table = self._calibration.table(observed, time)
+        for column, where in (("predicted", "in training"), ("observed", "in these rows")):
+            if unknown := table.index[table[column].isna() & (table["n"] > 0)].tolist():
+                warn(
+                    f"Group {listing(unknown, 20)} was not followed to {time:g} {where}, so its {column} value is NaN."
+                )
+        for caution in observed.cautions():
+            warn(caution)
+        return table
+
+    def plot_calibration(self, time: Any = None, ax: "Axes | None" = None) -> "Axes":
+        """Draw `calibration`: each group's observed value, with its interval, against the predicted one.
+
+        Parameters
+        ----------
+        time : float, optional
+            As for `calibration`.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from partdsa_py._trust.plots import plot_calibration
+
+        return plot_calibration(self.calibration(time), self._findings, ax)
+
+    def _calibration_sections(self) -> list[Section]:
+        if self._default_time is None:
+            return []
+        table = self._calibration.table(self._findings.estimates, self._default_time)
+
+        def draw(ax: "Axes") -> "Axes":
+            from partdsa_py._trust.plots import plot_calibration
+
+            return plot_calibration(table, self._findings, ax)
+
+        text = (
+            f"{curve_at(self._findings, self._default_time)}: what the model predicted for these patients, and what "
+            "happened to them. If the model is well calibrated, the two are close."
+        )
+        if table[["predicted", "observed"]].isna().any(axis=None):
+            text += " A blank means that the group has no patients, or was not followed so long."
+        return [Section("Calibration", text, calibration_in_words(table), draw)]
+
+    def _sentences_on_scores(self, where: str) -> list[str]:
+        names = " and ".join(
+            SCORES_IN_A_PAPER[name] for name in self._with_limits.index if name in SCORES_IN_A_PAPER
+        )
+        sentences = [
+            f"Performance {where} was measured by {names}, with 95% confidence intervals by the infinitesimal "
+            "jackknife."
+        ]
+        calibration = "Calibration was assessed by comparing each group's predicted and observed outcome."
+        return sentences + [calibration] * (self._default_time is not None)
+
 
 class Evaluation(ScoredGroups):
     """How the groups fare on independent data. `Results.evaluate` makes this.
@@ -78,10 +191,31 @@ class Evaluation(ScoredGroups):
     The groups keep their numbers from training, whatever their order in these data.
     """
 
+    def __init__(
+        self, findings: Findings, predicted: Predicted, other: Predicted | None, in_days: bool
+    ) -> None:
+        estimates = findings.estimates.like(predicted.outcome, predicted.weights, predicted.group_of_row)
+        super().__init__(findings, estimates, predicted, predicted.group_of_row, in_days)
+        self._scores |= estimates.tests()
+        self._differences = None if other is None else predicted.differences(other)
+
     @property
     def table(self) -> pd.DataFrame:
-        """By score, its ``value``."""
-        return pd.DataFrame({"value": self._scores}).rename_axis("score")
+        """By score: its ``value``, and its 95% limits ``lower`` and ``upper``."""
+        return self._with_limits.reindex([*self._scores]).assign(value=self._scores)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """By score, this model's ``value`` and that of the one it was evaluated ``against``, on the same rows.
+
+        The ``difference`` is this model's less the other's, with paired 95% limits ``lower`` and ``upper`` and a
+        two-sided ``p``. Both skills are against this model's training rows as one group.
+        """
+        if self._differences is None:
+            raise AttributeError(
+                "differences needs another model: call evaluate(data, against=other_results)."
+            )
+        return self._differences.copy()
 
     @property
     def logrank_p(self) -> float:
@@ -90,18 +224,33 @@ class Evaluation(ScoredGroups):
 
     def _sections(self) -> list[Section]:
         text = (
-            "The groups were found on other data. The intervals and tests are valid if no patient is in both."
+            "These patients were put into the groups by rules that were found on other data. The intervals and "
+            "tests are valid if no patient is in both."
         )
-        return [
-            Section("Scores on independent data", text, scores_table("", {"Value": self._scores})),
-            Section("Groups on independent data", "", groups_table(self._findings), self.plot),
+        text = " ".join([text, *meanings(self._scores)])
+        tests = self._findings.estimates.test_titles
+        sections = [
+            Section("Scores on independent data", text, scores_in_words({"Value": self.table}, tests))
         ]
+        if self._differences is not None:
+            text = (
+                "Both models were scored on the same patients. A difference is this model's score less the other's. "
+                "If its interval includes 0, these data do not show which model is better."
+            )
+            sections.append(Section("Against the other model", text, differences_in_words(self._differences)))
+        groups = Section("Groups on independent data", "", groups_table(self._findings), self.plot)
+        return [*sections, groups, *self._calibration_sections()]
+
+    def _sentences(self) -> list[str]:
+        size = number(self._calibration.mixture.sum())
+        paired = "The groups were compared with another model by paired differences on the same patients."
+        return self._sentences_on_scores(f"in {size} independent patients") + [paired] * (
+            self._differences is not None
+        )
 
 
-def evaluate(findings: Findings, outcome: Outcome, weights: Floats, group_of_row: Integers) -> Evaluation:
-    """Estimate and score the trained groups on other rows."""
+def predicted_by(findings: Findings, outcome: Outcome, weights: Floats, group_of_row: Integers) -> Predicted:
+    """Prepare to score one fit's groups on other rows."""
     if not weights.any():
         raise ValueError("There are no rows to evaluate: none has an outcome and a positive weight.")
-    estimates = findings.estimates.like(outcome, weights, group_of_row)
-    scores = outcome.scorer(weights).group_scores(findings.estimates, group_of_row)
-    return Evaluation(findings, estimates, scores | estimates.tests())
+    return Predicted(outcome, weights, [findings.estimates], np.zeros(len(weights), np.intp), group_of_row)

@@ -1,24 +1,20 @@
 """The outer loop: fit without each fold in turn, and score the rows that each fit never saw."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.dataset import Dataset
-from partdsa_py._estimates.scores import (
-    Forecasts,
-    Scorer,
-    weighted_mean,
-)
 from partdsa_py._fitting.fit import Grouping
 from partdsa_py._fitting.folds import make_folds, read_folds, splits_clusters
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._search.partition import variables_in
 from partdsa_py._search.routing import assign_groups
-from partdsa_py._trust.refitting import Failure, refit, report_failures
+from partdsa_py._trust.refitting import Failure, refit, refit_sizes, report_failures
+from partdsa_py._trust.scoring import Predicted
 from partdsa_py._workers import run_on_workers
 
 
@@ -39,7 +35,14 @@ def hold_out(
     origin: Origin, folds: Integers, n_jobs: int | None = None, progress: bool | None = None
 ) -> "HeldOut":
     """Fit without each fold in turn. A fold whose fit fails is left out, with a warning."""
-    work = partial(fit_without, origin, folds)
+    return hold_out_at(origin, folds, [None], n_jobs, progress)[0]
+
+
+def hold_out_at(
+    origin: Origin, folds: Integers, sizes: Sequence[int | None], n_jobs: int | None, progress: bool | None
+) -> list["HeldOut"]:
+    """Read the same fits without each fold at several sizes. None stands for the size that each fit chose."""
+    work = partial(_fit_sizes_without, origin, folds, sizes)
     refits = run_on_workers(work, range(folds.max() + 1), n_jobs, progress, "Outer folds")
     notes = report_failures(refits, "outer folds")
     if splits_clusters(origin.procedure.cv, origin.dataset, folds):
@@ -47,16 +50,22 @@ def hold_out(
             "The outer folds split the fold labels that the fit was given. If rows with the same label are "
             "related, the held-out scores are too good: give those labels as the outer folds too."
         )
-    return HeldOut(origin.dataset, folds, refits, notes)
+    return [
+        HeldOut(
+            origin.dataset, folds, [one if isinstance(one, Failure) else one[place] for one in refits], notes
+        )
+        for place in range(len(sizes))
+    ]
 
 
-class HeldOut:
-    """Every row's group under the fit that did not see it.
+def _fit_sizes_without(
+    origin: Origin, folds: Integers, sizes: Sequence[int | None], fold: int
+) -> list[Grouping] | Failure:
+    return refit_sizes(origin, origin.dataset.case_weights * (folds != fold), sizes)
 
-    Scores never compare rows of two folds, and skill is against each fit's own training rows as one group.
-    Pooling would be biased: a fold of early events leaves a training set of late ones, so that without
-    any signal the pooled predictions run against the outcome.
-    """
+
+class HeldOut(Predicted):
+    """Every row's group under the fit that did not see it."""
 
     def __init__(
         self,
@@ -70,12 +79,15 @@ class HeldOut:
         self.notes = notes
         self.groupings = list(fitted.values())
         self.rows = [((folds == fold) & (dataset.case_weights > 0)).nonzero()[0] for fold in fitted]
-        self.weights = np.zeros(len(folds))
-        self._fit_of_row = np.zeros(len(folds), dtype=np.intp)
-        self.group_of_row = np.zeros(len(folds), dtype=np.intp)
+        weights, fit_of_row, group_of_row = (
+            np.zeros(len(folds), dtype) for dtype in (float, np.intp, np.intp)
+        )
+        super().__init__(
+            dataset.outcome, weights, [one.estimates for one in self.groupings], fit_of_row, group_of_row
+        )
         for fit, rows in enumerate(self.rows):
             self.weights[rows] = dataset.case_weights[rows]
-            self._fit_of_row[rows] = fit
+            self.fit_of_row[rows] = fit
             self.group_of_row[rows] = self.route(fit, self.columns_of(fit))
 
     @property
@@ -92,31 +104,3 @@ class HeldOut:
         """Give the groups of one fit's held-out rows, were these their values."""
         variables = self.dataset.schema.variables
         return assign_groups(self.groupings[fit].partition, variables, columns, len(self.rows[fit]))
-
-    def scores(self) -> dict[str, float]:
-        """Give the scores that `Scorer.group_scores` names."""
-        return self._rank_scores(self.group_of_row) | self._prediction_scores(self.group_of_row)
-
-    def score(self, name: str, group_of_row: Integers) -> float:
-        """Give one score, with the rows in these groups of their own fits."""
-        score = self._rank_scores if name in self._scorer.rank_score_names else self._prediction_scores
-        return score(group_of_row)[name]
-
-    def _rank_scores(self, group_of_row: Integers) -> dict[str, float]:
-        """Average over the folds that have a comparable pair, by their weight."""
-        by_fold = [self.weights * (self._fit_of_row == fit) for fit in range(len(self.rows))]
-        scores = [self._scorer.rank_scores(weights, group_of_row) for weights in by_fold]
-        sizes = np.array([weights.sum() for weights in by_fold])
-        values = {name: np.array([fold[name] for fold in scores]) for name in self._scorer.rank_score_names}
-        return {name: weighted_mean(value, sizes * ~np.isnan(value)) for name, value in values.items()}
-
-    def _prediction_scores(self, group_of_row: Integers) -> dict[str, float]:
-        return self._scorer.prediction_scores(self._forecasts, self._fit_of_row, group_of_row)
-
-    @cached_property
-    def _scorer(self) -> Scorer:
-        return self.dataset.outcome.scorer(self.weights)
-
-    @cached_property
-    def _forecasts(self) -> Forecasts:
-        return self._scorer.forecasts([grouping.estimates for grouping in self.groupings])

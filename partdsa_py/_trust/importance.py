@@ -49,6 +49,9 @@ class Importance(Displayed):
 
         return plot_importance(self._table.head(MOST_VARIABLES), self._measure, ax)
 
+    def _sentences(self) -> list[str]:
+        return ["The importance of each covariate was measured by permuting it among held-out patients."]
+
     def _sections(self) -> list[Section]:
         text = self._text + only_the_first(self._table)
         shown = self._table.head(MOST_VARIABLES)

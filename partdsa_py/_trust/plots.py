@@ -1,4 +1,4 @@
-"""The figures of stability and importance. Importing this imports matplotlib."""
+"""The figures of calibration, stability and importance. Importing this imports matplotlib."""
 
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -22,12 +22,40 @@ from partdsa_py._display.style import (
     wrapped,
 )
 from partdsa_py._estimates.tables import risk_labels
+from partdsa_py._report.findings import Findings
+from partdsa_py._report.tables import group_names
+from partdsa_py._trust.calibration import curve_at
 
 # Colour means a group in every figure, so these bars are grey.
 _REPORTED, _OTHER = "#444444", "#BBBBBB"
 _SHARE = "Share of resamples"
 _MOST_NAMED_CUTS = 10
 _BINS = 50
+_MARKERS = "os^Dv"
+
+
+def plot_calibration(table: pd.DataFrame, findings: Findings, ax: Axes | None) -> Axes:
+    """Draw each group's observed value against its predicted one, about the line on which they are equal."""
+    ax = axes_or_new(ax, 6.4, 3.8)
+    known = table[["predicted", "lower", "upper"]].stack().dropna()
+    low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
+    margin = max(0.08 * (high - low), 0.01)
+    ends = max(low - margin, -0.02), min(high + margin, 1.02)
+    handles: list[Any] = ax.plot(ends, ends, color=GREY, linestyle="--", linewidth=1)
+    names = ["As predicted"]
+    for group, (name, row) in enumerate(zip(group_names(findings), table.itertuples(), strict=True)):
+        if not np.isnan(row.predicted + row.observed):
+            colour = colour_of(group)
+            ax.vlines(row.predicted, row.lower, row.upper, color=colour, linewidth=1.5)
+            handles += ax.plot(row.predicted, row.observed, _MARKERS[group % len(_MARKERS)], color=colour)
+            names.append(name)
+    ax.set(xlim=ends, ylim=ends, aspect="equal")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(PercentFormatter(1, 0 if ends[1] - ends[0] > 0.05 else 1))
+    label_axes(ax, f"{curve_at(findings, table['time'].iloc[0])}, predicted", "Observed, with 95% CI")
+    add_legend(ax, handles, names, beside=True)
+    return ax
 
 
 def plot_importance(table: pd.DataFrame, measure: str, ax: Axes | None) -> Axes:

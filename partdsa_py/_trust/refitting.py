@@ -21,6 +21,14 @@ class Failure(NamedTuple):
 
 def refit(origin: Origin, case_weights: Floats, seed: int | None = None) -> Grouping | Failure:
     """Fit the rows of positive weight, from the censoring weights to the choice of size."""
+    groupings = refit_sizes(origin, case_weights, [None], seed)
+    return groupings if isinstance(groupings, Failure) else groupings[0]
+
+
+def refit_sizes(
+    origin: Origin, case_weights: Floats, sizes: Sequence[int | None], seed: int | None = None
+) -> list[Grouping] | Failure:
+    """Refit, and give the groups of each of these sizes, or of the chosen one for None."""
     procedure = origin.procedure if seed is None else replace(origin.procedure, seed=seed)
     # With the size given, folds change nothing, unless the loss cross-fits on them or they shape an honest split.
     _, loss = loss_named(procedure.loss_options.loss, origin.dataset.outcome)
@@ -30,7 +38,7 @@ def refit(origin: Origin, case_weights: Floats, seed: int | None = None) -> Grou
         fit = procedure.run(replace(origin.dataset, case_weights=case_weights), origin.sorted_columns)
     except UnfittableError as error:
         return Failure(str(error))
-    return fit.grouping(fit.chosen_size)
+    return [fit.grouping(size or fit.chosen_size) for size in sizes]
 
 
 def size_notes(origin: Origin) -> list[str]:
@@ -38,7 +46,7 @@ def size_notes(origin: Origin) -> list[str]:
     size = origin.procedure.select
     if origin.procedure.method.name == FIXED:
         return ["The groups were given, so only their order and their estimates were found anew."]
-    return [] if isinstance(size, str) else [f"The number of groups was fixed at {size}, not chosen anew."]
+    return [] if isinstance(size, str) else [f"The number of groups was fixed at {size} in every fit."]
 
 
 def report_failures(refits: Sequence[object], what: str) -> list[str]:

@@ -36,8 +36,9 @@ def held_out_importance(
             losses.append(_skill_lost(held_out, rng))
     score = SCORE_TITLES[dataset.outcome.skill]
     text = (
-        f"The held-out {score} that is lost when a covariate is shuffled among the held-out rows, over "
-        f"{n_repeats:,} × {n_folds:,} outer folds. The SD is between the repeats: it is not a sampling error."
+        f"A covariate's importance is how much {score} is lost when its values are shuffled among patients whom "
+        f"the fit did not see. It is the mean of {n_repeats:,} cross-validation{'s' * (n_repeats > 1)} with "
+        f"{n_folds:,} folds. The SD shows how much those differ; it is not a standard error."
     )
     names = [variable.name for variable in dataset.schema.variables]
     return Importance(

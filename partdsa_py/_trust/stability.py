@@ -197,15 +197,23 @@ class Stability(Displayed):
 
         return plot_ranks(self._resampled.patients, self._resampled.weights, self._size, ax)
 
+    def _sentences(self) -> list[str]:
+        return [
+            f"Stability was assessed by repeating the whole procedure on {self.n_resamples:,} bootstrap resamples."
+        ]
+
     def _sections(self) -> list[Section]:
         table = self.table
         text = (
-            f"The whole procedure was repeated on {self.n_resamples:,} bootstrap resamples. The table has "
-            "the share whose rules use each covariate, and the quartiles of its cuts."
+            f"The model was fitted again to {self.n_resamples:,} bootstrap resamples of the patients. The table "
+            "shows how often the rules used each covariate, and where they cut it. A covariate or a cut that is "
+            "rare here may not turn up in another cohort."
         )
         text = " ".join([text + only_the_first(table), *self._notes])
-        sizes = f"The share of resamples with each number of groups; {self._size} is reported."
-        ranks = "The share of resamples in which a patient of each reported group has the same risk rank."
+        sizes = f"How often the resamples gave each number of groups. The reported fit has {self._size}."
+        ranks = (
+            "How often a patient stayed in the same group, counted from the lowest risk, in the resamples."
+        )
         common = table.index[table["reported"]][:_MOST_CUT_FIGURES]
         by_size = [(str(size), _percent(share)) for size, share in self.sizes.items()]
         by_group = [

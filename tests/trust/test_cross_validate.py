@@ -78,7 +78,7 @@ def test_folds_with_one_group_rank_nobody():
     validation = held_out(fitted(DATA, min_split=150, cv=None, select=2))
     assert validation.sizes == [1, 1, 1]
     assert list(validation.groups["n"]) == [0, 0]
-    assert "ranks nobody" in " ".join(repr(validation).split())
+    assert "only one group are left out" in " ".join(repr(validation).split())
 
 
 def test_rows_of_weight_zero_are_absent():

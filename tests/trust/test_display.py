@@ -89,14 +89,14 @@ def test_print_and_notebook_show_the_numbers_of_the_tables():
     ]
     for result, cell in cells:
         assert cell in repr(result).split()
-        assert f">{cell}</td>" in result._repr_html_()
+        assert re.search(rf">{cell}( \(.*\))?</td>", result._repr_html_())
 
 
 def test_a_size_that_was_fixed_is_not_presented_as_a_choice():
     results = fitted(DATA)
     for free, fixed in zip(tools(results), tools(results.with_groups(2)), strict=True):
         assert "fixed at" not in " ".join(repr(free).split())
-        assert "fixed at 2, not chosen anew" in " ".join(repr(fixed).split())
+        assert "fixed at 2 in every fit" in " ".join(repr(fixed).split())
 
 
 def test_anything_but_axes_is_refused():

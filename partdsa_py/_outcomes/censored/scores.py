@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._estimates.concordance import concordance
+from partdsa_py._estimates.concordance import concordance, concordance_influence
 from partdsa_py._estimates.quantiles import quantiles
+from partdsa_py._estimates.risk_sets import from_then_on
 from partdsa_py._estimates.scores import Forecasts, Scorer, ratio
 from partdsa_py._estimates.sums import sum_by
 from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
@@ -39,6 +40,7 @@ class BrierScore:
         self._event_shares = ended_shares * outcome.event
         self._competing_shares = ended_shares - self._event_shares
         self._uncensored = marginal.uncensored_at(self.times)
+        self._followed, self._marginal, self._weights = followed, marginal, weights
 
     def score(self, survival: Floats, group_of_row: Integers | None = None) -> float:
         """Score survival at `times`: one curve, rows × times, or groups × times with `group_of_row`."""
@@ -62,6 +64,37 @@ class BrierScore:
         """Give 1 − score ÷ that of the `reference`, which is one curve or rows × times."""
         return 1 - ratio(self.score(survival, group_of_row), self.score(reference))
 
+    def skill_influence(self, forecasts: Forecasts, fit_of_row: Integers, place_of_row: Integers) -> Floats:
+        """Give each row's influence on the skill at these times: by its own errors, and by the censoring curve."""
+        survival, references = forecasts.of_groups, forecasts.references
+        one_group = self.score(references, fit_of_row)
+        share = ratio(self.score(survival, place_of_row), one_group)
+        counted = self._weights > 0
+        # Errors are weighted by G either at the row's own end or, while it is followed, at the time scored.
+        ended, followed, by_time = np.zeros(len(counted)), np.zeros(len(counted)), np.zeros(len(self.times))
+        for k, uncensored in enumerate(self._uncensored):
+            own, reference = np.where(counted, survival[place_of_row, k], 0.0), references[fit_of_row, k]
+            if_alive, if_dead = share * (1 - reference) ** 2 - (1 - own) ** 2, share * reference**2 - own**2
+            outlives = self._n_outlived > k
+            ended += ~outlives * (self._event_shares * if_dead + self._competing_shares * if_alive)
+            gains = outlives * self._shares * if_alive / uncensored
+            followed += gains
+            by_time[k] = gains.sum()
+        direct = np.divide(ended + followed, self._weights, out=np.zeros(len(counted)), where=counted)
+        return (direct + self._through_censoring(ended, by_time)) * ratio(1.0, one_group * len(self.times))
+
+    def _through_censoring(self, by_row: Floats, by_time: Floats) -> Floats:
+        """Differentiate by each row's weight a sum of terms that hold 1 ÷ G, at rows' ends and at `times`."""
+        table, n_lines = self._marginal, len(self._marginal.time)
+        line, of_times = (
+            table.time.searchsorted(t).clip(max=n_lines - 1) for t in (self._followed.time, self.times)
+        )
+        terms = sum_by(line, by_row, n_lines) + sum_by(of_times, by_time, n_lines)
+        later = table.at_risk[1:]
+        effect = np.append(from_then_on(terms)[1:] / later, 0.0)
+        expected = effect * np.append(table.censored[:-1] / (later + table.censored[:-1]), 0.0)
+        return ~self._followed.event * (effect - expected)[line] - (expected.cumsum() - expected)[line]
+
 
 class SurvivalScorer(Scorer):
     """Concordance and the Brier skill."""
@@ -77,9 +110,18 @@ class SurvivalScorer(Scorer):
         """Give Harrell's C among the rows that have these `weights`."""
         return {"concordance": concordance(self.outcome.risk_sets(weights), weights, risk)}
 
+    def rank_influences(self, weights: Floats, risk: Floats | Integers) -> dict[str, Floats]:
+        """Give each row's influence on Harrell's C."""
+        return {"concordance": concordance_influence(self.outcome.risk_sets(weights), weights, risk)}
+
     def _forecast(self, trained: SurvivalEstimates) -> tuple[Floats, Floats]:
         return trained.survival_at(self.brier.times), trained.overall.at(self.brier.times)
 
     def _scores(self, forecasts: Forecasts, fit_of_row: Integers, place_of_row: Integers) -> dict[str, float]:
         one_group = self.brier.score(forecasts.references, fit_of_row)
         return {"brier_skill": 1 - ratio(self.brier.score(forecasts.of_groups, place_of_row), one_group)}
+
+    def _influences(
+        self, forecasts: Forecasts, fit_of_row: Integers, place_of_row: Integers
+    ) -> dict[str, Floats]:
+        return {"brier_skill": self.brier.skill_influence(forecasts, fit_of_row, place_of_row)}

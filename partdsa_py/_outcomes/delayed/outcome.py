@@ -44,6 +44,12 @@ class DelayedScorer(SurvivalScorer):
         """Give none."""
         return {}
 
+    def prediction_influences(
+        self, forecasts: Forecasts, fit_of_row: Integers, group_of_row: Integers
+    ) -> dict[str, Floats]:
+        """Give none."""
+        return {}
+
 
 @dataclass(frozen=True)
 class DelayedOutcome(SurvivalOutcome):

@@ -3,7 +3,15 @@
 import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
-from partdsa_py._estimates.scores import Forecasts, Scorer, r_squared, weighted_mean
+from partdsa_py._estimates.scores import (
+    Forecasts,
+    Scorer,
+    mean_influence,
+    r_squared,
+    ratio,
+    skill_influence,
+    weighted_mean,
+)
 from partdsa_py._outcomes.number.estimates import NumericEstimates
 
 
@@ -28,3 +36,17 @@ class NumericScorer(Scorer):
     def _scores(self, forecasts: Forecasts, fit_of_row: Integers, place_of_row: Integers) -> dict[str, float]:
         predicted, reference = forecasts.of_groups[place_of_row], forecasts.references[fit_of_row]
         return numeric_scores(self.outcome.values, self.weights, predicted, reference)
+
+    def _influences(
+        self, forecasts: Forecasts, fit_of_row: Integers, place_of_row: Integers
+    ) -> dict[str, Floats]:
+        values, weights = self.outcome.values, self.weights
+        errors, of_reference = (
+            values - forecasts.of_groups[place_of_row],
+            values - forecasts.references[fit_of_row],
+        )
+        return {
+            "r_squared": skill_influence(errors**2, of_reference**2, weights),
+            "rmse": mean_influence(errors**2, weights) * ratio(0.5, weighted_mean(errors**2, weights) ** 0.5),
+            "mae": mean_influence(np.abs(errors), weights),
+        }

@@ -46,6 +46,8 @@ def public_names(module_name):
 
 
 def is_ours(kind, member):
+    if hasattr(kind, "get_params") and member in kind._get_param_names():
+        return False  # the default of a parameter, which the signature lists
     value = inspect.getattr_static(kind, member)
     owner = next(base for base in kind.__mro__ if member in vars(base))
     return owner.__module__.startswith(MODULES) and not type(value).__module__.startswith("sklearn")

@@ -1,6 +1,7 @@
 """Starting R, and calling the functions in bridge.R."""
 
 import os
+import re
 import shutil
 import subprocess
 from collections.abc import Iterator
@@ -13,7 +14,9 @@ from partdsa_py._for_r import warn
 from r_compat._bridge.values import from_r, to_r
 
 _INSTALL_R = "Install R from https://www.r-project.org (on Debian or Ubuntu: apt install r-base r-base-dev)"
-_INSTALL_RPY2 = 'pip install "partdsa[r]"'
+# No rpy2 suits every R: 3.6.7 needs R 4.5, and R 4.6 hides functions that earlier ones call.
+_RPY2_FOR_OLDER_R, _RPY2_FOR_NEWER_R = "rpy2>=3.5.17,<3.6", "rpy2>=3.6.7"
+_NEWER_R = (4, 5)
 
 
 class RError(RuntimeError):
@@ -59,7 +62,7 @@ def _import_rpy2() -> Any:
     has_r = shutil.which("R") or os.environ.get("R_HOME") or os.name == "nt"  # Windows has it in the registry
     if not has_r:
         raise ImportError(
-            f"This needs R, which is neither on the PATH nor in R_HOME. {_INSTALL_R}, then {_INSTALL_RPY2}."
+            f"This needs R, which is neither on the PATH nor in R_HOME. {_INSTALL_R}. {_rpy2_advice(None)}"
         )
     try:
         with _library_path_kept():
@@ -67,7 +70,7 @@ def _import_rpy2() -> Any:
     except Exception as error:  # a mismatch can surface as almost any error, from cffi or the loader
         if isinstance(error, ModuleNotFoundError) and (error.name or "").startswith("rpy2"):
             raise ImportError(
-                f"This needs R and rpy2, and rpy2 is not installed. Run {_INSTALL_RPY2}."
+                f"This needs R and rpy2, and rpy2 is not installed. {_rpy2_advice(_r_version())}"
             ) from None
         raise ImportError(_why_rpy2_failed(error)) from error
     return rpy2.robjects
@@ -89,11 +92,16 @@ def _why_rpy2_failed(error: Exception) -> str:
     r_version = _r_version()
     if r_version is None:
         return f"rpy2 could not start R ({error}). {_INSTALL_R}, or set R_HOME to what `R RHOME` prints."
-    return (
-        f"rpy2 {metadata.version('rpy2')} could not start R {r_version} ({error}). Install an rpy2 that "
-        'suits this R, built anew: pip install --force-reinstall --no-cache-dir "rpy2>=3.5.17,<3.6". '
-        "rpy2 3.6 does not work with R 4.2."
-    )
+    advice = _rpy2_advice(r_version, "--force-reinstall --no-cache-dir ")  # it is built against one R
+    return f"rpy2 {metadata.version('rpy2')} could not start R {r_version} ({error}). {advice}"
+
+
+def _rpy2_advice(r_version: str | None, options: str = "") -> str:
+    older, newer = (f'pip install {options}"{rpy2}"' for rpy2 in (_RPY2_FOR_OLDER_R, _RPY2_FOR_NEWER_R))
+    if r_version is None:
+        return f"With R 4.5 or later, run {newer}; with an earlier R, run {older}."
+    is_newer = tuple(map(int, r_version.split(".")[:2])) >= _NEWER_R
+    return f"For R {r_version}, run {newer if is_newer else older}."
 
 
 def _r_version() -> str | None:
@@ -101,5 +109,6 @@ def _r_version() -> str | None:
     program = shutil.which("R", path=os.path.join(home, "bin") if home else None)
     if program is None:
         return None
-    words = subprocess.run([program, "--version"], capture_output=True, text=True, check=False).stdout.split()
-    return words[words.index("version") + 1] if "version" in words[:-1] else None
+    printed = subprocess.run([program, "--version"], capture_output=True, text=True, check=False).stdout
+    found = re.search(r"R version (\d+\.\d+\.\d+)", printed)
+    return found[1] if found else None

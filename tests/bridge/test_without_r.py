@@ -2,7 +2,9 @@
 
 import subprocess
 import sys
+import tomllib
 from importlib import metadata
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +12,7 @@ from partdsa_py import load_gbsg2
 from r_compat import cross_check, rpart_baseline
 from r_compat._bridge import session
 
+OLDER, NEWER = '"rpy2>=3.5.17,<3.6"', '"rpy2>=3.6.7"'
 both_functions = pytest.mark.parametrize("function", [cross_check, rpart_baseline])
 
 
@@ -34,9 +37,21 @@ def test_importing_r_compat_does_not_import_rpy2():
 
 
 @both_functions
-def test_without_rpy2(function, monkeypatch):
+@pytest.mark.parametrize(
+    ("r_version", "expected"),
+    [("4.2.2", [OLDER]), ("4.4.3", [OLDER]), ("4.5.0", [NEWER]), ("4.10.1", [NEWER]), (None, [OLDER, NEWER])],
+)
+def test_without_rpy2(function, r_version, expected, monkeypatch):
     monkeypatch.setitem(sys.modules, "rpy2", None)
-    assert 'rpy2 is not installed. Run pip install "partdsa[r]"' in message_of(function)
+    monkeypatch.setattr(session, "_r_version", lambda: r_version)
+    message = message_of(function)
+    assert "rpy2 is not installed" in message
+    assert [rpy2 for rpy2 in (OLDER, NEWER) if f"pip install {rpy2}" in message] == expected
+
+
+def test_the_advice_is_what_the_extras_install():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))["project"]
+    assert [f'"{project["optional-dependencies"][extra][0]}"' for extra in ("r", "r-new")] == [OLDER, NEWER]
 
 
 @both_functions
@@ -49,7 +64,7 @@ def test_without_r(function, monkeypatch):
 
 @pytest.mark.parametrize(
     ("r_version", "expected"),
-    [("4.2.2", ["rpy2 3.6.9 could not start R 4.2.2", '"rpy2>=3.5.17,<3.6"']), (None, ["set R_HOME"])],
+    [("4.2.2", ["rpy2 3.6.9 could not start R 4.2.2", OLDER]), ("4.6.0", [NEWER]), (None, ["set R_HOME"])],
 )
 def test_with_an_rpy2_that_cannot_start_r(r_version, expected, monkeypatch, tmp_path):
     (tmp_path / "rpy2.py").write_text("raise OSError('undefined symbol: R_getVar')")

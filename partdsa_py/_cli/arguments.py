@@ -6,9 +6,10 @@ from dataclasses import fields
 from typing import Any
 
 from partdsa_py._data.files import TableFile, open_table
+from partdsa_py._data.files.dates import ORDERS
 from partdsa_py._data.files.options import ReadOptions
 
-DATA_HELP = "a table: CSV, TSV, Excel, Parquet, Stata, SAS, .rds or .RData"
+DATA_HELP = "a table: CSV, TSV, Excel, Parquet, Stata, SPSS, SAS, .rds or .RData"
 
 _SEPARATOR_WORDS = {"tab": "\t", r"\t": "\t", "space": " "}
 _MOST_SKIPPED = 1_000_000
@@ -24,6 +25,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     repeated: dict[str, Any] = {"action": "append", "default": [], "metavar": "TEXT"}
     add("--na", **repeated, help="a further spelling of a missing value, such as -99; may be repeated")
     add("--not-na", **repeated, help="a real value that looks missing, such as NA; may be repeated")
+    add("--dates", choices=ORDERS, help="the order of day, month and year in dates such as 01/02/2024")
     add("--skip", metavar="LINES", type=_line_numbers, default=(), help="lines to pass over, such as 1-3,250")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--object", metavar="NAME", help="the data frame in an .RData file")

@@ -10,10 +10,10 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.cautions import caution
-from partdsa_py._data.file_notes import LABELS_KEY, NOTES_KEY, FileNotes
+from partdsa_py._data.file_notes import LABELS_KEY, notes_of
 from partdsa_py._data.messages import listing, nearest
 from partdsa_py._data.precision import as_typed, may_be_widened
-from partdsa_py._data.values import Values, plain
+from partdsa_py._data.values import NUMBER, Values, plain
 
 # A piece of this many rows is transposed within the processor's cache.
 _PIECE_ROWS = 4096
@@ -26,8 +26,7 @@ class Table:
 
     def __init__(self, data: Any, names_if_unnamed: Sequence[str] | None = None) -> None:
         self.frame, named = _as_frame(data)
-        notes, labels = self.frame.attrs.get(NOTES_KEY), self.frame.attrs.get(LABELS_KEY)
-        self.notes = notes if isinstance(notes, FileNotes) else FileNotes()
+        self.notes, labels = notes_of(self.frame), self.frame.attrs.get(LABELS_KEY)
         self.variable_labels: Mapping[str, str] = labels if isinstance(labels, Mapping) else {}
         if self.frame.attrs:
             # pandas would copy them all for each column that is fetched.
@@ -54,12 +53,12 @@ class Table:
 
     def position(self, name: str) -> int:
         """Find the one column with this name."""
+        if name in self.notes.refusals:
+            raise ValueError(self.notes.refusals[name])
         if name not in self._positions:
             raise ValueError(f"The data have no column {name!r}. {nearest(name, self.names)}")
         if len(self._positions) < len(self.names) and self.names.count(name) > 1:
             raise ValueError(f"The data have more than one column named {name!r}. Rename or drop one.")
-        if name in self.notes.refusals:
-            raise ValueError(self.notes.refusals[name])
         if name in self.notes.doubts:
             caution(self.notes.doubts[name])
         return self._positions[name]
@@ -72,7 +71,10 @@ class Table:
         """Give a column's values, but the file's codes where it shows their labels."""
         values = self.column(name)
         if name in self.notes.value_labels and isinstance(values, pd.Categorical):
-            codes = self.notes.codes_of(name)
+            # A label that is a number, as Stata's encode makes, is the value itself.
+            codes = {
+                text: code for text, code in self.notes.codes_of(name).items() if not NUMBER.fullmatch(text)
+            }
             numbers = [codes.get(level, level) for level in values.categories.tolist()]
             if not any(isinstance(number, str) for number in numbers):
                 return np.array([*numbers, np.nan])[values.codes]

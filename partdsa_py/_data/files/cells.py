@@ -7,24 +7,24 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from partdsa_py._data.file_notes import FileNotes
+from partdsa_py._data.files.dates import has_short_years, read_compact_dates, read_dates
 from partdsa_py._data.files.options import ReadOptions
-from partdsa_py._data.values import NUMBER, label, meaning
+from partdsa_py._data.values import NUMBER
 
 MISSING = frozenset({"", "NA", "N/A", "n/a", ".", "#N/A", "<NA>", "NaN"})
 # Among words these may be real, as in the genotype "null".
 _MISSING_AMONG_NUMBERS = frozenset({"na", "n/a", "nan", "null"})
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
-_DATE_FORMATS = (
-    *("ISO8601", "%d%b%Y", "%b %d, %Y", "%B %d, %Y", "%d %B %Y"),
-    *(order.replace(" ", sign) for order in ("%d %m %Y", "%m %d %Y", "%d %b %Y") for sign in "/.- "),
-)
-_HOLDS_YEAR = re.compile(r"\d{4}\D\d\d?\D\d.*|.{4,}\D\d{4}")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([, '’][0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}([. '’][0-9]{3})+(,[0-9]*)?"),
 }
 _PLAIN_NUMBERS = {mark: re.compile(rf"[0-9{mark}eE+\n-]+") for mark in ".,"}
 _EITHER_MARK = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_MAY_BE_NUMBER = re.compile(
+    r"\n(?:[ \x0b-\x1f]|[+-]?(?:\.?[0-9][0-9.,' ]*(?:[eE][+-]?[0-9]+)?|,[0-9]+|(?i:inf(?:inity)?))\n)"
+)
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 _SAMPLE_CELLS = 2000
 
@@ -56,10 +56,15 @@ def looks_numeric(cell: str) -> bool:
     return _respell_number(cell, ".") is not None or _respell_number(cell, ",") is not None
 
 
+def sampled(n_rows: int) -> slice:
+    """Choose the rows that tell the decimal mark."""
+    return slice(None, None, n_rows // _SAMPLE_CELLS + 1)
+
+
 def find_decimal_mark(cells: pd.DataFrame, separator: str | None) -> str | None:
     """Tell the decimal mark from the numbers, or give None if they have no mark that is in doubt."""
     examples: dict[str, str] = {}
-    sample = cells.iloc[:: len(cells) // _SAMPLE_CELLS + 1].to_numpy()
+    sample = cells.iloc[sampled(len(cells))].to_numpy()
     for name, column in zip(cells.columns, sample.T, strict=True):
         present = [cell for cell in dict.fromkeys(map(str.strip, column)) if cell not in MISSING]
         numbers = [cell for cell in present if looks_numeric(cell)]
@@ -89,21 +94,46 @@ def _mark_shown(number: str) -> str:
 
 def convert_cells(
     cells: pd.DataFrame, options: ReadOptions, decimal: str | None, categories: Mapping[str, Collection[str]]
-) -> pd.DataFrame:
-    """Give each column of text the type that all its values have."""
+) -> tuple[pd.DataFrame, FileNotes]:
+    """Give each column of text the type that all its values have, and note what that took for granted."""
+    notes = FileNotes()
     columns = [
-        _convert(column, options, decimal, categories.get(name, ()))
+        convert_column(column, options, decimal, categories.get(name, ()), notes, name)
         for name, column in zip(cells.columns, cells.to_numpy().T, strict=True)
     ]
-    return pd.DataFrame(dict(enumerate(columns)), index=cells.index).set_axis(cells.columns, axis=1)
+    return pd.DataFrame(dict(enumerate(columns)), index=cells.index).set_axis(cells.columns, axis=1), notes
 
 
-def _convert(
-    cells: np.ndarray, options: ReadOptions, decimal: str | None, levels: Collection[str]
+def convert_column(
+    cells: np.ndarray,
+    options: ReadOptions,
+    decimal: str | None,
+    levels: Collection[str] = (),
+    notes: FileNotes | None = None,
+    name: str = "",
 ) -> np.ndarray:
-    if not (levels or options.na) and (values := _plain_numbers(cells, decimal)) is not None:
-        return _narrowed(values)
+    """Convert one column of text. With `levels` it stays text."""
+    may_hurry = not (levels or options.na or options.dates == "ymd")
+    if may_hurry and (values := _plain_numbers(cells, decimal)) is not None:
+        return narrowed(values)
     codes, found = pd.factorize(cells)
+    if len(found) > _SAMPLE_CELLS and not levels and _are_plain_words(found):
+        spellings = MISSING.difference(options.not_na).union(options.na)
+        missing = pd.Series(found, dtype=object).isin(spellings).to_numpy()
+        present = found[~missing].tolist()
+        values = _read_words(present, options)
+    else:
+        missing, present, values = _convert_distinct(found, options, decimal, levels)
+    if notes is not None and values.dtype.kind == "M" and has_short_years(present):
+        notes.doubts[name] = _doubt_about_century(name, present, values)
+    positions = np.where(missing, -1, np.cumsum(~missing) - 1)
+    return pd.api.extensions.take(values, positions[codes], allow_fill=True)
+
+
+def _convert_distinct(
+    found: np.ndarray, options: ReadOptions, decimal: str | None, levels: Collection[str]
+) -> tuple[np.ndarray, list[str], np.ndarray]:
+    """Tell which distinct cells are missing, and give the others as text and converted."""
     texts = [tidy(cell) for cell in found]
     numbers = [_respell_number(text, decimal) for text in texts]
     missing = _find_missing(texts, numbers, options, levels)
@@ -116,17 +146,24 @@ def _convert(
                 text if text in levels else number or text
                 for number, text in zip(spelt, present, strict=True)
             ]
-        values = np.array(present, dtype=object) if levels else _read_words(present)
-    else:
-        values = np.array(spelt, dtype=object).astype(np.float64)
-        if not missing.any():
-            values = _narrowed(values)
-    positions = np.where(missing, -1, np.cumsum(~missing) - 1)
-    return pd.api.extensions.take(values, positions[codes], allow_fill=True)
+        return missing, present, np.array(present, dtype=object) if levels else _read_words(present, options)
+    if options.dates == "ymd" and (dates := read_compact_dates(present)) is not None:
+        return missing, present, dates
+    values = np.array(spelt, dtype=object).astype(np.float64)
+    return missing, present, values if missing.any() else narrowed(values)
+
+
+def _are_plain_words(found: np.ndarray) -> bool:
+    """Tell at once that many cells, such as identifiers, need no tidying and that none is a number."""
+    text = "\n".join(["", *found.tolist(), ""])
+    is_tidy = text.isascii() and text.count("\n") == len(found) + 1 and " \n" not in text and "\t" not in text
+    return is_tidy and not _MAY_BE_NUMBER.search(text)
 
 
 def _plain_numbers(cells: np.ndarray, decimal: str | None) -> np.ndarray | None:
     """Read at once a column of bare numbers and gaps, as large files have; None if it needs more care."""
+    if not all(cell in MISSING or looks_numeric(cell) for cell in cells[:10]):
+        return None
     present = ~pd.Series(cells, dtype=object).isin(MISSING).to_numpy()
     text = "\n".join(cells[present].tolist())
     if not _PLAIN_NUMBERS[decimal or "."].fullmatch(text):
@@ -142,9 +179,12 @@ def _plain_numbers(cells: np.ndarray, decimal: str | None) -> np.ndarray | None:
     return None if np.isinf(values).any() else values
 
 
-def _narrowed(values: np.ndarray) -> np.ndarray:
-    are_whole = (np.abs(values) < 2**53).all() and (values == np.floor(values)).all()
-    return values.astype(np.int64) if are_whole else values
+def narrowed(values: np.ndarray) -> np.ndarray:
+    """Give numbers as integers if all are whole and a float holds them exactly, and otherwise as floats."""
+    are_whole = values.dtype.kind == "i" or all(
+        (some == np.floor(some)).all() for some in (values[:10], values)
+    )
+    return values.astype(np.int64 if are_whole and (np.abs(values) < 2**53).all() else np.float64, copy=False)
 
 
 def _find_missing(
@@ -162,35 +202,18 @@ def _find_missing(
     return missing
 
 
-def _read_words(words: list[str]) -> np.ndarray:
+def _read_words(words: list[str], options: ReadOptions) -> np.ndarray:
     if all(word.lower() in ("true", "false") for word in words):
         return np.array([word.lower() == "true" for word in words])
-    if all(map(_HOLDS_YEAR.fullmatch, words)) and (dates := _read_dates(words)) is not None:
-        return dates
-    return np.array(words, dtype=object)
+    dates = read_dates(words, options.dates)
+    return np.array(words, dtype=object) if dates is None else dates
 
 
-def _read_dates(words: list[str]) -> np.ndarray | None:
-    """Read dates if they have one reading. 01/02/2024 has two, unless 13/02/2024 is in the same column."""
-    attempts = (pd.to_datetime(words, format=form, errors="coerce", utc=True) for form in _DATE_FORMATS)
-    readings = [dates for dates in attempts if not dates.hasnans]
-    if readings and all(dates.equals(readings[0]) for dates in readings):
-        return readings[0].tz_localize(None).to_numpy()
-    return None
-
-
-def mark_missing(table: pd.DataFrame, spellings: Collection[str]) -> pd.DataFrame:
-    """Mark further values as missing in a table whose columns have their types already."""
-    if not spellings:
-        return table
-    codes = set(map(meaning, spellings))
-    table = table.copy()
-    for position in range(table.shape[1]):
-        column = table.iloc[:, position]
-        if column.dtype.kind != "b":
-            unwanted = [value for value in column.unique().tolist() if meaning(label(value)) in codes]
-            if isinstance(column.dtype, pd.CategoricalDtype):
-                table.isetitem(position, column.cat.remove_categories(unwanted))
-            else:
-                table.isetitem(position, column.mask(column.isin(unwanted)))
-    return table
+def _doubt_about_century(name: str, words: list[str], dates: np.ndarray) -> str:
+    first, last = (
+        f"{words[k]!r} as {dates[k].astype('datetime64[D]')}" for k in (dates.argmin(), dates.argmax())
+    )
+    return (
+        f"{name!r} has years of two digits. Its dates were read as running from {first} to {last}. If that is "
+        "wrong, write the years in full, or name the order with --dates."
+    )

@@ -45,7 +45,7 @@ def decode(content: bytes, encoding: str | None) -> str:
     known = encoding or _wide_encoding(content)
     if known is None and _CONTROL_BYTES.search(content[:4096]):
         raise ValueError(
-            "This is not text, nor an Excel, Parquet, Stata, SAS or R file with its usual extension. "
+            "This is not text, nor an Excel, Parquet, Stata, SPSS, SAS or R file with its usual extension. "
             "Save the table as CSV."
         )
     try:

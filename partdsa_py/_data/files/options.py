@@ -17,6 +17,8 @@ class ReadOptions:
     """Further spellings of a missing value."""
     not_na: Collection[str] = ()
     """Usual spellings of a missing value, such as NA, that are real values in its columns of words."""
+    dates: str | None = None
+    """The order of day, month and year in dates that are written in digits."""
     skip: Collection[int] = ()
     """Lines of a text file, or rows of a sheet, to pass over; the first is 1."""
     sheet: str | None = None

@@ -1,81 +1,151 @@
-"""Data frames in R's .rds and .RData files, through the rdata package."""
+"""Data frames in R's .rds and .RData files. A column's class says what its numbers mean."""
 
-import dataclasses
-from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from partdsa_py._arrays import Floats
+from partdsa_py._data.file_notes import FileNotes, SurvColumn, with_notes
 from partdsa_py._data.files.options import ReadOptions, choose
+from partdsa_py._data.files.r_objects import RFile, attributes_of, is_plain_vector
 from partdsa_py._data.files.typed_formats import reading
+from partdsa_py._data.messages import in_formula, listing
 
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}
-_WORKSPACE_STARTS = (b"RDX", b"RDA", b"RDB")
+_SURV_TYPES = ("right", "counting", "mright")
+_IS_S4 = 1 << 4
+# Classes whose stored values mean what they say.
+_PLAIN_CLASSES = frozenset(
+    {
+        *("numeric", "double", "integer", "logical", "character", "matrix", "array", "table", "ts", "AsIs"),
+        *("labelled", "haven_labelled", "haven_labelled_spss", "labelled_spss", "vctrs_vctr", "avector"),
+        *("units", "glue", "noquote", "impute", "yearmon", "yearqtr", "cal.yr", "date", "dates", "times"),
+    }
+)
 
 
 def read_r(content: bytes, options: ReadOptions) -> pd.DataFrame:
-    """Read the data frame that a file holds, keeping the order of its factors' levels."""
-    import rdata
-
-    is_workspace = content.startswith(_WORKSPACE_STARTS)
+    """Read the data frame that a file holds. A column that cannot be read matters only if it is used."""
+    with reading("R", 'In R, save the table alone with saveRDS(table, "table.rds"), or as CSV.'):
+        file = RFile(content, options.encoding)
+        frames = [
+            name for name, kept in file.objects.items() if "data.frame" in file.attribute(kept, "class")
+        ]
+    name = choose(frames, options.object if file.is_workspace else None, "data frame", "--object")
     with reading("R"):
-        parsed = rdata.parser.parse_data(content, extension=".rda" if is_workspace else ".rds")
-        objects = dict(_named(parsed.object)) if is_workspace else {"": parsed.object}
-        # Only the data frame is converted: a workspace may hold functions and models that rdata cannot.
-        frames = [name for name, stored in objects.items() if _is_data_frame(stored)]
-    name = choose(frames, options.object if is_workspace else None, "data frame", "--object")
-    classes: dict[Any, Any] = {**rdata.conversion.DEFAULT_CLASS_MAP, **_CONSTRUCTORS}
-    encoding = options.encoding or parsed.extra.encoding or "utf-8"
-    with reading("R"):
-        chosen = dataclasses.replace(parsed, object=objects[name])
-        return rdata.conversion.convert(chosen, classes, default_encoding=encoding).rename(columns=str)
+        return _Frame(file, file.objects[name]).table()
 
 
-def _named(pairs: Any) -> Iterator[tuple[str, Any]]:
-    """Walk one of R's linked lists of names and values."""
-    while pairs is not None and pairs.tag is not None:
-        symbol = pairs.tag.referenced_object or pairs.tag
-        value, pairs = pairs.value
-        yield symbol.value.value.decode(errors="replace"), value
+class _Frame:
+    """One data frame, as its columns are converted."""
+
+    def __init__(self, file: RFile, stored: Any) -> None:
+        self.file, self.stored, self.notes = file, stored, FileNotes()
+        row_names = file.attribute(stored, "row.names")
+        # R stores the row names 1 to n as NA and -n.
+        are_positions = len(row_names) == 2 and row_names[0] is None
+        self.index = pd.RangeIndex(abs(row_names[1])) if are_positions else pd.Index(row_names)
+
+    def table(self) -> pd.DataFrame:
+        attribute = self.file.attribute
+        names = [*map(str, attribute(self.stored, "names"))]
+        # The foreign package keeps the labels on the frame, and the others on each column.
+        labels = dict(self.file.named_attribute(self.stored, "variable.labels"))
+        if len(from_stata := attribute(self.stored, "var.labels")) == len(names):
+            labels |= zip(names, from_stata, strict=True)
+        columns = []
+        for name, stored in zip(names, self.stored.value, strict=True):
+            labels |= {name: text for text in attribute(stored, "label")[:1]}
+            columns += self.columns(name, stored)
+        table = pd.DataFrame({k: values for k, (_, values) in enumerate(columns)}, index=self.index)
+        return with_notes(table.set_axis([name for name, _ in columns], axis=1), self.notes, labels)
+
+    def columns(self, name: str, stored: Any) -> list[tuple[str, Any]]:
+        """Convert a column. A matrix, such as a Surv, is spread over columns named as R prints them."""
+        classes, shape = self.file.attribute(stored, "class"), self.file.attribute(stored, "dim")
+        is_formal = stored.info.gp & _IS_S4 and "Duration" not in classes
+        if not is_plain_vector(stored) or is_formal or len(shape) > 2:
+            kind = (
+                classes
+                or [{"VEC": "list", "CPLX": "complex", "RAW": "raw"}.get(stored.info.type.name, "array")]
+            )[0]
+            self.notes.refusals[name] = (
+                f"{name!r} is of R's class {kind!r}, which cannot be analysed. In R, convert it to numbers, a "
+                f'factor or a Date; or leave it out with "- {in_formula(name)}".'
+            )
+            return [(name, np.full(len(self.index), np.nan))]
+        if len(shape) < 2 or shape[1] == 1:
+            return [(name, self.converted(name, stored, classes))]
+        names = attributes_of(stored).get("dimnames")
+        has_names = names is not None and is_plain_vector(names.value[1])
+        parts = [
+            f"{name}.{part}" for part in (self.file.values(names.value[1]) if has_names else range(shape[1]))
+        ]
+        if "Surv" in classes:
+            self.note_surv(name, stored, parts)
+        values, n_rows = _column(self.file.values(stored)), shape[0]
+        return [(part, values[k * n_rows : (k + 1) * n_rows]) for k, part in enumerate(parts)]
+
+    def note_surv(self, name: str, stored: Any, parts: list[str]) -> None:
+        (kind,) = self.file.attribute(stored, "type")
+        if kind in _SURV_TYPES:
+            self.notes.surv_columns[name] = SurvColumn(
+                tuple(parts), tuple(self.file.attribute(stored, "states"))
+            )
+        else:
+            self.notes.refusals[name] = (
+                f"{name!r} is a Surv of type {kind!r}. Only the types {listing(_SURV_TYPES)} are supported."
+            )
+
+    def converted(self, name: str, stored: Any, classes: list[str]) -> Any:
+        values = self.file.values(stored)
+        if "factor" in classes:
+            return _factor(values, self.file.attribute(stored, "levels"), "ordered" in classes)
+        if "Date" in classes:
+            return (_floats(values) * _SECONDS["days"]).astype("datetime64[s]")
+        if "POSIXct" in classes:
+            return _floats(values).astype("datetime64[s]")
+        if "difftime" in classes or "Duration" in classes:
+            unit = self.file.attribute(stored, "units")[0] if "difftime" in classes else "secs"
+            return pd.to_timedelta(_floats(values) * _SECONDS[unit], unit="s").array
+        if "integer64" in classes:
+            whole = np.asarray(values).view(np.int64)
+            return pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)
+        if unknown := [kind for kind in classes if kind not in _PLAIN_CLASSES]:
+            self.notes.doubts[name] = (
+                f"{name!r} is of R's class {unknown[0]!r}, and was read as the bare values that R stores. If "
+                "those mean something else, convert it in R."
+            )
+        return self.labelled(name, stored, pd.Series(_column(values))).array
+
+    def labelled(self, name: str, stored: Any, column: pd.Series) -> pd.Series:
+        """Apply what haven and foreign keep from SPSS, Stata and SAS: missing codes and value labels."""
+        missing = column.isin(self.file.attribute(stored, "na_values"))
+        if limits := self.file.attribute(stored, "na_range"):
+            missing |= column.between(*limits).fillna(False)
+        labels = self.file.named_attribute(stored, "labels") or self.file.named_attribute(
+            stored, "value.labels"
+        )
+        if labels := [(code, text) for text, code in labels if not pd.isna(code)]:
+            self.notes.value_labels[name] = dict(labels)
+        return column.mask(missing)
 
 
-def _is_data_frame(stored: Any) -> bool:
-    classes = dict(_named(stored.attributes)).get("class")
-    return classes is not None and any(name.value == b"data.frame" for name in classes.value)
+def _floats(values: Any) -> Floats:
+    numbers = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+    return np.where(np.isnan(numbers), np.nan, numbers)  # R's NA is a NaN with a mark in it
 
 
-def _floats(values: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+def _column(values: Any) -> Any:
+    if values.dtype.kind == "f":
+        return _floats(values)
+    return pd.array(
+        np.ma.asarray(values).tolist(), dtype={"i": "Int32", "b": "boolean"}.get(values.dtype.kind, "string")
+    )
 
 
-def _dates(values: Any, attributes: Mapping[str, Any]) -> np.ndarray:
-    return (_floats(values) * _SECONDS["days"]).astype("datetime64[s]")
-
-
-def _moments(values: Any, attributes: Mapping[str, Any]) -> np.ndarray:
-    return _floats(values).astype("datetime64[s]")
-
-
-def _durations(values: Any, attributes: Mapping[str, Any]) -> pd.api.extensions.ExtensionArray:
-    return pd.to_timedelta(_floats(values) * _SECONDS[attributes["units"][0]], unit="s").array
-
-
-def _data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
-    """Spread a matrix column, such as a Surv, over columns named as R prints them: y.time, y.status."""
-    from rdata.conversion import dataframe_constructor
-
-    if len(columns) < len(attributes["names"]):
-        raise ValueError("two of its columns have the same name")
-    flat = {}
-    for name, column in columns.items():
-        if getattr(column, "ndim", 1) != 2:
-            flat[name] = column
-            continue
-        parts = pd.DataFrame(column.to_pandas() if hasattr(column, "to_pandas") else column)
-        for part, values in parts.items():
-            flat[name if parts.shape[1] == 1 else f"{name}.{part}"] = values.to_numpy()
-    return dataframe_constructor(flat, attributes)
-
-
-_CONSTRUCTORS = {"Date": _dates, "POSIXct": _moments, "difftime": _durations, "data.frame": _data_frame}
+def _factor(codes: Any, levels: list[Any], ordered: bool) -> pd.Categorical:
+    """Make a category of R's codes, which count from 1. A level that is NA, as addNA makes, is missing."""
+    positions, found = pd.factorize(np.array([None, *levels], dtype=object))
+    return pd.Categorical.from_codes(positions[np.ma.filled(codes, 0)], found.tolist(), ordered=ordered)

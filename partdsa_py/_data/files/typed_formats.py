@@ -1,29 +1,23 @@
-"""Excel, Parquet, Stata and SAS files, through pandas' readers."""
+"""Excel and Parquet files, through pandas' readers."""
 
 import datetime
 import io
-import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
-from pandas.api.types import infer_dtype
 
+from partdsa_py._data.cautions import caution
 from partdsa_py._data.files.cells import find_decimal_mark
-from partdsa_py._data.files.decoding import decode
 from partdsa_py._data.files.layout import Row
 from partdsa_py._data.files.options import ReadOptions, choose
 from partdsa_py._data.values import label
-from partdsa_py._warn import warn
-
-# pandas reads the zero of a SAS transport file as 16 ** -65.
-_TRANSPORT_ZERO = 16.0**-65
 
 
 @contextmanager
-def reading(kind: str) -> Iterator[None]:
+def reading(kind: str, remedy: str = "Export it again, or as CSV.") -> Iterator[None]:
     """Turn whatever a library raises on a damaged file into one clear error, and hush its remarks."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -32,9 +26,7 @@ def reading(kind: str) -> Iterator[None]:
         raise ValueError(f'Reading this {kind} file needs an extra: pip install "partdsa[files]".') from error
     except Exception as error:
         detail = str(error).partition("\n")[0] or type(error).__name__
-        raise ValueError(
-            f"This is not a readable {kind} file ({detail}). Export it again, or as CSV."
-        ) from error
+        raise ValueError(f"This is not a readable {kind} file ({detail}). {remedy}") from error
 
 
 def read_workbook(content: bytes, options: ReadOptions) -> tuple[list[Row], str | None]:
@@ -43,7 +35,7 @@ def read_workbook(content: bytes, options: ReadOptions) -> tuple[list[Row], str 
         sheets = pd.read_excel(io.BytesIO(content), None, header=None, dtype=object, na_filter=False)
     sheet = sheets[_choose_sheet(sheets, options.sheet)]
     if n_errors := int(sheet.isna().to_numpy().sum()):
-        warn(f"Cells with an Excel error such as #N/A or #DIV/0! count as missing. There are {n_errors}.")
+        caution(f"Cells with an Excel error such as #N/A or #DIV/0! count as missing. There are {n_errors}.")
     # Only numbers that were typed as text have a decimal mark.
     typed = sheet.map(lambda cell: cell if isinstance(cell, str) else "")
     decimal = options.decimal or find_decimal_mark(typed.rename(columns=lambda k: f"column {k + 1}"), None)
@@ -78,44 +70,3 @@ def read_parquet(content: bytes, options: ReadOptions) -> pd.DataFrame:
     with reading("Parquet"):
         # With nullable types, long whole-number identifiers survive a missing value.
         return pd.read_parquet(io.BytesIO(content), dtype_backend="numpy_nullable")
-
-
-def read_stata(content: bytes, options: ReadOptions) -> pd.DataFrame:
-    """Read Stata data. Labelled values become categories, which Stata does not declare ordered."""
-    with reading("Stata"):
-        return _blank_as_missing(pd.read_stata(io.BytesIO(content), order_categoricals=False))
-
-
-def read_sas(content: bytes, options: ReadOptions) -> pd.DataFrame:
-    """Read a SAS data set or transport file."""
-    with reading("SAS"):
-        is_transport = content.startswith(b"HEADER RECORD")
-        table = (
-            _read_transport(content) if is_transport else pd.read_sas(io.BytesIO(content), format="sas7bdat")
-        )
-    names = [name for name in table if infer_dtype(table[name]) == "bytes"]
-    stored = list({value for name in names for value in table[name].dropna()})
-    if stored:
-        # Decoded together, since it takes all of the text to tell the encoding.
-        texts = decode(b"\n".join(value.replace(b"\n", b" ") for value in stored), options.encoding)
-        decoded = dict(zip(stored, map(str.strip, texts.split("\n")), strict=True))
-        for name in names:
-            table[name] = table[name].map(decoded)
-    return _blank_as_missing(table)
-
-
-def _read_transport(content: bytes) -> pd.DataFrame:
-    if content.count(b"HEADER RECORD*******MEMBER ") != 1:
-        raise ValueError("a transport file must be of version 5, with one data set")
-    with pd.read_sas(io.BytesIO(content), format="xport", iterator=True) as reader:
-        # pandas takes empty text in the last rows for padding, and would lose those rows.
-        reader.nobs = math.ceil(len(content[reader.record_start :].rstrip(b" ")) / reader.record_length)
-        return reader.read().replace(_TRANSPORT_ZERO, 0.0)
-
-
-def _blank_as_missing(table: pd.DataFrame) -> pd.DataFrame:
-    """Stata and SAS have no missing text but the empty one."""
-    for name in table:
-        if infer_dtype(table[name]) == "string":
-            table[name] = table[name].where(table[name] != "")
-    return table

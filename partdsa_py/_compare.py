@@ -28,6 +28,7 @@ def compare(
     formula: str,
     data: Any,
     *,
+    subset: Any = None,
     losses: str | Sequence[str] = _EVERY_LOSS,
     weights: Any = None,
     censoring: str = "km",
@@ -60,6 +61,8 @@ def compare(
         With a censored outcome, such as ``"Surv(time, status) ~ . - id"``.
     data : pandas.DataFrame
         The columns that the formula names.
+    subset : str or array-like of bool, optional
+        As for `PartDSA.from_formula`.
     losses : str or list of str, optional
         The losses for partDSA. By default all: "brier", "ipcw", "deviance", "doubly_robust" and "l1".
     weights, censoring, horizon, times, time_weights, scale, aggregate
@@ -85,7 +88,7 @@ def compare(
     >>> compare("Surv(time, cens) ~ .", load_gbsg2(), losses="brier").index.tolist()
     ['partDSA brier', 'CART_IPCW', 'L&C_NLL']
     """
-    dataset = from_formula(formula, data, weights, censoring)
+    dataset = from_formula(formula, data, weights, censoring, subset)
     if not dataset.outcome.tree_losses:
         raise ValueError('compare needs a censored outcome, as in "Surv(time, status) ~ .".')
     options = LossOptions(None, horizon, times, time_weights, scale, aggregate)

@@ -44,6 +44,7 @@ class Model:
         formula: str,
         data: Any,
         *,
+        subset: Any = None,
         loss: str | None = None,
         weights: Any = None,
         censoring: str = "km",
@@ -61,6 +62,9 @@ class Model:
             Such as ``"Surv(time, status) ~ . - id"``. Covariates are never dummy-coded.
         data : pandas.DataFrame
             The columns that the formula names.
+        subset : str or array-like of bool, optional
+            The rows to use: a condition such as ``"etype == 2"``, or True or False for each row. Weights and
+            fold labels are still given for every row of `data`.
         loss, weights, censoring, horizon, times, time_weights, scale, aggregate
             As for `PartDSA`.
 
@@ -71,7 +75,7 @@ class Model:
         """
         model = cls.__new__(cls)
         options = LossOptions(loss, horizon, times, time_weights, scale, aggregate)
-        model._set_up(from_formula(formula, data, weights, censoring), options)
+        model._set_up(from_formula(formula, data, weights, censoring, subset), options)
         return model
 
     def _set_up(self, dataset: Dataset, options: LossOptions) -> None:

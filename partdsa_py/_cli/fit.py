@@ -39,6 +39,12 @@ def add_to(commands: Any) -> None:
     )
     parser.add_argument("data", metavar="DATA", help=DATA_HELP)
     parser.add_argument("formula", metavar="FORMULA", help='in quotes, such as "Surv(time, status) ~ . - id"')
+    parser.add_argument(
+        "--subset",
+        metavar="CONDITION",
+        default=argparse.SUPPRESS,
+        help='the rows to use, such as "etype == 2"',
+    )
     add = parser.add_argument_group("output").add_argument
     add("--report", metavar="FILE", help="write a self-contained HTML report")
     add("--title", metavar="TEXT", help="the report's heading")
@@ -101,7 +107,9 @@ def _run(arguments: argparse.Namespace) -> None:
         raise ValueError("--title is the heading of the report, so it needs --report FILE.")
     check_outputs([arguments.report, arguments.save], [arguments.data])
     given = vars(arguments)
-    names = names_in(arguments.formula) + names_in(given.get("censoring", ""))
+    names = (
+        names_in(arguments.formula) + names_in(given.get("censoring", "")) + names_in(given.get("subset", ""))
+    )
     names += [given[keyword] for keyword in ("weights", "cv") if isinstance(given.get(keyword), str)]
     data = open_data(arguments).spelt_as(names).table()
     settings = {keyword: given[keyword] for keyword in _FIT_KEYWORDS if keyword in given}

@@ -1,16 +1,18 @@
 """Everything that a fit needs from the user's data, checked and coded."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
+from partdsa_py._data.cautions import collecting_cautions
 from partdsa_py._data.censoring_design import CensoringDesign, censoring_design
 from partdsa_py._data.covariates import code_covariates
 from partdsa_py._data.formula import Term, covariate_terms, outcome_terms, split_formula
+from partdsa_py._data.messages import in_formula
 from partdsa_py._data.outcome_coding import (
     RawOutcome,
     Uncensored,
@@ -23,9 +25,10 @@ from partdsa_py._data.outcome_coding import (
 )
 from partdsa_py._data.outcomes import Outcome
 from partdsa_py._data.schema import Schema
+from partdsa_py._data.subset import chosen_rows
 from partdsa_py._data.surv import Surv
 from partdsa_py._data.table import Table
-from partdsa_py._data.values import Values
+from partdsa_py._data.values import Values, read_vector
 from partdsa_py._warn import warn
 
 _LEAST_MEAN_WEIGHT = 0.1
@@ -46,6 +49,10 @@ class Dataset:
     schema: Schema
     cautions: tuple[str, ...] = ()
     """Warnings about these data that change how a result should be read. The summary and report repeat them."""
+    n_outside: int = 0
+    """How many of the rows that are not `kept` were outside the subset."""
+    variable_labels: Mapping[str, str] = field(default_factory=dict)
+    """What the table's ``attrs["variable_labels"]`` calls its columns."""
 
 
 def from_arrays(y: Any, X: Any, weights: Any = None, censoring: str = "km") -> Dataset:
@@ -55,22 +62,66 @@ def from_arrays(y: Any, X: Any, weights: Any = None, censoring: str = "km") -> D
     if isinstance(X, Surv):
         raise TypeError("The outcome comes first and the covariates second: (Surv(time, status), X).")
     table = Table(X)
-    raw, outcome_index = outcome_from_argument(y, table)
-    _warn_of_outcome_in_covariates(raw, table, has_names=outcome_index is not None)
-    weights_column = weights if isinstance(weights, str) else None
-    case_weights = read_weights(weights, table, outcome_index)
-    terms = [Term(name) for name in table.names if name != weights_column]
-    left_out = [] if weights_column is None else [weights_column]
-    return _build(raw, terms, table, case_weights, censoring, left_out, None, weights_column)
+    with collecting_cautions(table.notes.cautions) as cautions:
+        raw, outcome_index = outcome_from_argument(y, table)
+        _warn_of_outcome_in_covariates(raw, table, has_names=outcome_index is not None)
+        weights_column = weights if isinstance(weights, str) else None
+        case_weights = read_weights(weights, table, outcome_index)
+        terms = [Term(name) for name in table.names if name != weights_column]
+        left_out = [] if weights_column is None else [weights_column]
+        dataset = _build(raw, terms, table, case_weights, censoring, left_out, None, weights_column)
+    return replace(dataset, cautions=tuple(cautions))
 
 
-def from_formula(formula: str, data: Any, weights: Any = None, censoring: str = "km") -> Dataset:
+def from_formula(
+    formula: str, data: Any, weights: Any = None, censoring: str = "km", subset: Any = None
+) -> Dataset:
     """Read the outcome and the covariates that a formula names."""
     table = Table(data)
+    with collecting_cautions(table.notes.cautions) as cautions:
+        if subset is None:
+            dataset = _from_table(formula, table, weights, censoring)
+        else:
+            dataset = _from_subset(formula, table, weights, censoring, subset)
+    return replace(dataset, cautions=tuple(cautions))
+
+
+def _from_table(formula: str, table: Table, weights: Any, censoring: str) -> Dataset:
     case_weights = read_weights(weights, table)
     weights_column = weights_column_of(weights, case_weights, table)
     raw, terms, left_out = read_formula(formula, table, weights_column)
     return _build(raw, terms, table, case_weights, censoring, left_out, formula, weights_column)
+
+
+def _from_subset(formula: str, table: Table, weights: Any, censoring: str, subset: Any) -> Dataset:
+    """Choose the rows first, so that nothing in the others can stop the fit."""
+    chosen = chosen_rows(subset, table)
+    if weights is not None and not isinstance(weights, str):
+        values, index, name = read_vector(weights, "The weights")
+        table.check_same_rows("the weights", len(values), index)
+        weights = pd.Series(values[chosen], table.index[chosen], name=name)
+    _refuse_only_censored(formula, table, chosen)
+    dataset = _from_table(formula, table.take(chosen), weights, censoring)
+    kept = chosen.copy()
+    kept[chosen] = True if dataset.kept is None else dataset.kept
+    return replace(
+        dataset,
+        kept=None if kept.all() else kept,
+        n_outside=int((~chosen).sum()),
+        schema=replace(dataset.schema, subset=subset if isinstance(subset, str) else None),
+    )
+
+
+def _refuse_only_censored(formula: str, table: Table, chosen: Flags) -> None:
+    """Keep a subset whose status is always 1, where the table's is 1 or 2, from counting as all events."""
+    for status in outcome_terms(formula, split_formula(formula)[0])[1:2]:
+        if status.expression is None and status.cause is None:
+            values = pd.Series(table.coded_column(status.name))
+            if {*values[chosen].dropna().unique()} == {1} and {*values.dropna().unique()} == {1, 2}:
+                raise ValueError(
+                    f"There are no events in the subset: {status.name!r} is 1 for censored and 2 for the event. "
+                    f"If 1 is the event, write {in_formula(status.name)} == 1."
+                )
 
 
 def read_formula(
@@ -165,4 +216,6 @@ def _build(
         _warn_of_small_weights(case_weights)
     name = raw._time_name if isinstance(raw, Surv) else raw.term.name
     schema = Schema(variables, formula, f"{name} (days)" if coding.in_days else name, coding, weights_column)
-    return Dataset(outcome, columns, case_weights, index, kept, design, schema)
+    return Dataset(
+        outcome, columns, case_weights, index, kept, design, schema, variable_labels=table.variable_labels
+    )

@@ -11,7 +11,7 @@ from partdsa_py._data.cautions import caution
 from partdsa_py._data.checks.words import check_unmatched
 from partdsa_py._data.expressions import FUNCTIONS, is_condition
 from partdsa_py._data.intervals import cut, intervals_of
-from partdsa_py._data.messages import listing, name_rows
+from partdsa_py._data.messages import listing
 from partdsa_py._data.nodes import is_text
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import (
@@ -53,6 +53,12 @@ def evaluate(node: ast.expr, table: Table, name: str, *, training: bool) -> Valu
     if missing.any():
         return pd.Categorical.from_codes(np.where(missing, -1, values).astype(np.int8), [False, True])
     return values == 1
+
+
+def truth_of(node: ast.expr, table: Table, name: str, *, training: bool) -> Floats:
+    """Compute a condition as 0, 1 and NaN."""
+    with np.errstate(all="ignore"):
+        return _Evaluation(table, name, training).truth(node)
 
 
 class _Evaluation:
@@ -145,8 +151,9 @@ class _Evaluation:
         levels = cut(numbers, intervals_of(node))
         if (outside := (levels.codes < 0) & ~np.isnan(numbers) & self.needed).any():
             caution(
-                f"{self.name} counts as missing in {name_rows(self.table.index[outside])}, where "
-                f"{listing(map(float, np.unique(numbers[outside])), 3)} is in no interval. Widen the breaks."
+                f"{self.name} counts as missing in {{rows}}, where "
+                f"{listing(map(float, np.unique(numbers[outside])), 3)} is in no interval. Widen the breaks.",
+                self.table.index[outside],
             )
         return levels
 
@@ -155,7 +162,7 @@ class _Evaluation:
         strays = numbers[(numbers != 0) & (numbers != 1) & ~np.isnan(numbers)]
         if strays.size:
             raise ValueError(
-                f"&, |, ~ and ifelse need true or false, but {self.name_of(node)!r} has "
+                f"Conditions, &, | and ~ need true or false, but {self.name_of(node)!r} has "
                 f"{listing(np.unique(strays))}. Compare it with a value first, as in (status == 2)."
             )
         return numbers
@@ -180,8 +187,10 @@ class _Evaluation:
         result[missing] = np.nan  # NumPy has nan ** 0 == 1
         undefined = np.isnan(result) & ~missing & self.needed
         if undefined.any():
-            rows = name_rows(self.table.index[undefined])
-            caution(f"{self.name} is undefined, and so counts as missing, in {rows}.")
+            caution(
+                f"{self.name} is undefined, and so counts as missing, in {{rows}}.",
+                self.table.index[undefined],
+            )
         return result
 
     def comparison(self, left: ast.expr, operator: ast.cmpop, right: ast.expr) -> Floats:

@@ -21,6 +21,7 @@ from partdsa_py._data.outcome_coding import (
     read_weights,
 )
 from partdsa_py._data.outcomes import KINDS, Outcome, OutcomeCoding
+from partdsa_py._data.subset import warn_of_rows_outside
 from partdsa_py._data.table import Table, made_contiguous
 from partdsa_py._data.values import Values, as_numbers, distinct, is_json_label, label, match_levels, recode
 from partdsa_py._data.variable import UNSEEN_LEVEL, Kind, Variable
@@ -37,6 +38,8 @@ class Schema:
     """The outcome's axis label."""
     coding: OutcomeCoding
     weights_column: str | None = None
+    subset: str | None = None
+    """The condition that chose the training rows."""
 
     @property
     def kind(self) -> type[Outcome]:
@@ -46,6 +49,8 @@ class Schema:
     def facts(self) -> list[tuple[str, str]]:
         """Say how the data were read, for the summary."""
         facts = [("Outcome", self.outcome_name) if self.formula is None else ("Formula", self.formula)]
+        if self.subset is not None:
+            facts.append(("Subset", self.subset))
         if self.coding.event_text:
             facts.append(("Event", self.coding.event_text))
         if self.coding.in_days:
@@ -74,6 +79,8 @@ class Schema:
         Without `weights`, the column that held them in training is used if the data have it.
         """
         table = self.table_of(data)
+        if self.subset is not None:
+            warn_of_rows_outside(self.subset, table)
         raw, outcome_index = self.raw_outcome(table, y)
         if weights is None and self.weights_column is not None and self.weights_column in table:
             weights = self.weights_column
@@ -115,6 +122,7 @@ class Schema:
             "outcome_name": self.outcome_name,
             "coding": self.coding._asdict() | {"classes": classes},
             "weights_column": self.weights_column,
+            "subset": self.subset,
         }
 
     @classmethod
@@ -129,6 +137,7 @@ class Schema:
             _field(saved, "outcome_name", str),
             _coding_from_dict(_field(saved, "coding", dict)),
             _field(saved, "weights_column", str | None),
+            _field({"subset": None} | saved, "subset", str | None),
         )
 
 

@@ -1,6 +1,7 @@
 """The user's table, with its columns found by name and its numbers copied in bulk."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from os import PathLike
 from typing import Any
@@ -50,6 +51,13 @@ class Table:
 
     def __contains__(self, name: str) -> bool:
         return name in self._positions
+
+    def take(self, rows: Flags) -> "Table":
+        """Give the table of some rows."""
+        taken = copy(self)
+        taken.frame = self.frame[rows]
+        taken.index = taken.frame.index
+        return taken
 
     def position(self, name: str) -> int:
         """Find the one column with this name."""
@@ -143,8 +151,8 @@ def made_contiguous(columns: list[Values]) -> list[Values]:
         if isinstance(column, np.ndarray) and not column.flags.contiguous
     }
     for start in range(0, len(columns[0]) if pairs else 0, _PIECE_ROWS):
-        for column, copy in pairs.values():
-            copy[start : start + _PIECE_ROWS] = column[start : start + _PIECE_ROWS]
+        for column, target in pairs.values():
+            target[start : start + _PIECE_ROWS] = column[start : start + _PIECE_ROWS]
     return [pairs[position][1] if position in pairs else column for position, column in enumerate(columns)]
 
 

@@ -105,9 +105,10 @@ class Syntax:
                 python += self._translate(token, following) + " "
             self.tree = ast.parse(python, mode="eval").body
         except (SyntaxError, ValueError):
+            compares = any(token.text == "=" for token in tokens)
             raise ValueError(
                 f"Cannot read {self.source!r} in the formula. Check its brackets and quotes, and put a name "
-                "that has spaces or signs in backticks, as in `tumour size`."
+                f"that has spaces or signs in backticks, as in `tumour size`.{' To compare, write ==.' * compares}"
             ) from None
 
     def _translate(self, token: Token, following: str) -> str:

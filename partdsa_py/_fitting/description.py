@@ -46,8 +46,10 @@ def data_facts(dataset: Dataset) -> list[tuple[str, str]]:
     rows = f"{present.sum():,}"
     if (weights[present] != 1).any():
         rows += f", with case weights that sum to {weights.sum():,.10g}"
-    if dataset.kept is not None:
-        rows += f"; {(~dataset.kept).sum():,} more left out for {dataset.outcome.left_out_for}"
+    if dataset.n_outside:
+        rows += f"; {dataset.n_outside:,} more outside the subset"
+    if dataset.kept is not None and (n_left_out := (~dataset.kept).sum() - dataset.n_outside):
+        rows += f"; {n_left_out:,} more left out for {dataset.outcome.left_out_for}"
     if not present.all():
         rows += f"; {(~present).sum():,} more left out for a case weight of 0"
     facts = [*dataset.schema.facts(), ("Rows", rows), *dataset.outcome.facts(present)]

@@ -142,7 +142,9 @@ def _is_regular(content: bytes, body: int, separator: str, columns: list[np.ndar
     """Count the separators, since pandas fills a short row with missing values and says nothing."""
     signs = np.frombuffer(content, np.uint8, offset=body)
     pieces = range(0, len(signs), _PIECE_BYTES)
-    found = sum(np.count_nonzero(signs[start : start + _PIECE_BYTES] == ord(separator)) for start in pieces)
+    found = sum(
+        int(np.count_nonzero(signs[start : start + _PIECE_BYTES] == ord(separator))) for start in pieces
+    )
     if content.find(b'"', body) >= 0:
         texts = ["".join(values.tolist()) for values in columns if values.dtype.kind == "O"]
         if any("\n" in text or "\r" in text for text in texts):

@@ -56,7 +56,7 @@ class _Frame:
             labels |= zip(names, from_stata, strict=True)
         columns = []
         for name, stored in zip(names, self.stored.value, strict=True):
-            labels |= {name: text for text in attribute(stored, "label")[:1]}
+            labels |= zip([name], attribute(stored, "label"), strict=False)
             columns += self.columns(name, stored)
         table = pd.DataFrame({k: values for k, (_, values) in enumerate(columns)}, index=self.index)
         return with_notes(table.set_axis([name for name, _ in columns], axis=1), self.notes, labels)
@@ -77,7 +77,7 @@ class _Frame:
             return [(name, np.full(len(self.index), np.nan))]
         if len(shape) < 2 or shape[1] == 1:
             return [(name, self.converted(name, stored, classes))]
-        names = attributes_of(stored).get("dimnames")
+        names: Any = attributes_of(stored).get("dimnames")
         has_names = names is not None and is_plain_vector(names.value[1])
         parts = [
             f"{name}.{part}" for part in (self.file.values(names.value[1]) if has_names else range(shape[1]))

@@ -82,7 +82,7 @@ def _parse_leniently(stream: bytes) -> Any:
     from rdata.parser._xdr import ParserXDR
 
     class Lenient(ParserXDR):
-        def parse_R_object(self, references: Any = None, repeats: Any = None, info_int: Any = None) -> Any:  # type: ignore[override]
+        def parse_R_object(self, references: Any = None, repeats: Any = None, info_int: Any = None) -> Any:
             references = [] if references is None else references
             if info_int is None or info_int == 0:
                 start, flags = self.file.tell(), self.parse_int()

@@ -24,11 +24,13 @@ from partdsa_py._data.outcome_coding import (
     read_weights,
 )
 from partdsa_py._data.outcomes import Outcome
+from partdsa_py._data.scales import with_scales
 from partdsa_py._data.schema import Schema
 from partdsa_py._data.subset import chosen_rows
 from partdsa_py._data.surv import Surv
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import Values, read_vector
+from partdsa_py._data.words import file_words
 from partdsa_py._warn import warn
 
 _LEAST_MEAN_WEIGHT = 0.1
@@ -51,8 +53,6 @@ class Dataset:
     """Warnings about these data that change how a result should be read. The summary and report repeat them."""
     n_outside: int = 0
     """How many of the rows that are not `kept` were outside the subset."""
-    variable_labels: Mapping[str, str] = field(default_factory=dict)
-    """What the table's ``attrs["variable_labels"]`` calls its columns."""
 
 
 def from_arrays(y: Any, X: Any, weights: Any = None, censoring: str = "km") -> Dataset:
@@ -212,10 +212,10 @@ def _build(
             )
         design = censoring_design(censoring, table, left_out, kept, index)
     columns, variables = code_covariates(terms, table, kept, index)
+    variables = with_scales(variables, columns)
     if outcome.weights_count_rows:
         _warn_of_small_weights(case_weights)
     name = raw._time_name if isinstance(raw, Surv) else raw.term.name
     schema = Schema(variables, formula, f"{name} (days)" if coding.in_days else name, coding, weights_column)
-    return Dataset(
-        outcome, columns, case_weights, index, kept, design, schema, variable_labels=table.variable_labels
-    )
+    schema = schema.with_words(file_words(table.variable_labels, variables))
+    return Dataset(outcome, columns, case_weights, index, kept, design, schema)

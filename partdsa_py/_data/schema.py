@@ -1,7 +1,8 @@
 """What a fitted model remembers of its data, so that it can read new data in the same way."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from math import isfinite
 from typing import Any, get_args
 
 import numpy as np
@@ -25,6 +26,7 @@ from partdsa_py._data.subset import warn_of_rows_outside
 from partdsa_py._data.table import Table, made_contiguous
 from partdsa_py._data.values import Values, as_numbers, distinct, is_json_label, label, match_levels, recode
 from partdsa_py._data.variable import UNSEEN_LEVEL, Kind, Variable
+from partdsa_py._data.words import Words
 from partdsa_py._warn import warn
 
 
@@ -40,6 +42,15 @@ class Schema:
     weights_column: str | None = None
     subset: str | None = None
     """The condition that chose the training rows."""
+    words: Words = field(default_factory=Words)
+
+    def with_words(self, words: Words) -> "Schema":
+        """Give the same schema, with these words on its variables."""
+        return (
+            self
+            if words == self.words
+            else replace(self, variables=words.applied_to(self.variables), words=words)
+        )
 
     @property
     def kind(self) -> type[Outcome]:
@@ -115,14 +126,13 @@ class Schema:
         """Describe the schema in JSON values."""
         classes = [value if is_json_label(value) else label(value) for value in self.coding.classes]
         return {
-            "variables": [
-                variable._asdict() | {"levels": list(variable.levels)} for variable in self.variables
-            ],
+            "variables": list(map(_variable_to_dict, self.variables)),
             "formula": self.formula,
             "outcome_name": self.outcome_name,
             "coding": self.coding._asdict() | {"classes": classes},
             "weights_column": self.weights_column,
             "subset": self.subset,
+            "words": self.words.to_dict(),
         }
 
     @classmethod
@@ -138,7 +148,7 @@ class Schema:
             _coding_from_dict(_field(saved, "coding", dict)),
             _field(saved, "weights_column", str | None),
             _field({"subset": None} | saved, "subset", str | None),
-        )
+        ).with_words(Words.from_dict(saved.get("words")))
 
 
 def encode_variable(variable: Variable, table: Table) -> tuple[Floats, list[str]]:
@@ -177,6 +187,12 @@ def _field(saved: Any, key: str, expected: Any, items: Any = object) -> Any:
     return saved[key]
 
 
+def _variable_to_dict(variable: Variable) -> dict[str, Any]:
+    """Describe a variable without its labels, which are saved as the words."""
+    plain = {key: getattr(variable, key) for key in ("name", "kind", "has_missing", "expression", "is_whole")}
+    return plain | {"levels": list(variable.levels), "values": list(variable.values)}
+
+
 def _variable_from_dict(saved: Any) -> Variable:
     variable = Variable(
         _field(saved, "name", str),
@@ -184,12 +200,15 @@ def _variable_from_dict(saved: Any) -> Variable:
         tuple(_field(saved, "levels", list, str)),
         _field(saved, "has_missing", bool),
         _field(saved, "expression", str | None),
+        _field(saved, "is_whole", bool),
+        tuple(_field(saved, "values", list, float)),
     )
     levels_fit = bool(variable.levels) != (variable.kind == "numeric")
     if (
         variable.kind not in get_args(Kind)
         or not levels_fit
         or len(set(variable.levels)) < len(variable.levels)
+        or sorted(filter(isfinite, set(variable.values))) != list(variable.values)
     ):
         raise ValueError(f"The kind and levels of the variable {variable.name!r} are not valid.")
     if variable.expression is not None:

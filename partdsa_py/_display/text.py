@@ -31,3 +31,8 @@ def common_style(values: Iterable[float], digits: int = 4) -> str:
 def in_style(values: Iterable[float], style: str) -> list[str]:
     """Format numbers alike, and leave a gap for NaN."""
     return ["" if isnan(value) else format(value, style) for value in values]
+
+
+def capitalised(text: str) -> str:
+    """Begin with a capital, unless the first word has its own way with them, as "pCR" has."""
+    return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text

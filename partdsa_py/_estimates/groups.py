@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._data.words import Words
+from partdsa_py._display.text import capitalised
 from partdsa_py._estimates.curves import Curve
 
 if TYPE_CHECKING:
@@ -52,32 +54,44 @@ class Estimates(Predictor, ABC):
         """Tabulate the estimates, a row per group."""
 
     @abstractmethod
-    def headlines(self) -> list[str]:
+    def headlines(self, words: Words) -> list[str]:
         """Say in a few words what each group predicts."""
 
     def tests(self) -> dict[str, float]:
         """Give the p-values of the tests that all groups are alike, by the names of their scores."""
         return {}
 
-    @property
-    def headings(self) -> Mapping[str, str]:
+    def headings(self, words: Words) -> Mapping[str, str]:
         """For the columns of `table` that need other words than their names."""
         return {}
+
+    def check_words(self, words: Words) -> None:
+        """Refuse words that mean nothing for this kind."""
+        if words.time_unit:
+            raise self.refusal("time_unit=", "a censored outcome")
+
+    def outcome_title(self, name: str, words: Words) -> str:
+        """Give the label of the outcome's axis, from the name that it has in the data."""
+        return capitalised(words.endpoint) if words.endpoint else name
+
+    def statuses(self, member: str) -> list[str]:
+        """List the kinds of event as the data spell them, or refuse the public `member`."""
+        raise self.refusal(member, "competing risks, as in Surv(time, status, cause=…)")
 
     def cautions(self) -> list[str]:
         """Say what makes these estimates misleading. A fit warns of it."""
         return []
 
-    def figures(self) -> list[tuple[str, dict[str, Any]]]:
+    def figures(self, words: Words) -> list[tuple[str, dict[str, Any]]]:
         """List the report's figures of the outcome: a caption, and the options for `draw`."""
         return [(self.caption, {})]
 
-    def notes(self) -> list[str]:
+    def notes(self, words: Words) -> list[str]:
         """Explain the table, in sentences to print under it."""
         return []
 
     @abstractmethod
-    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str) -> "Axes":
+    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words) -> "Axes":
         """Draw the outcome of each group."""
 
     @abstractmethod

@@ -70,7 +70,9 @@ def described(
     """Put the words about a fit beside what is kept of its data."""
     weights = dataset.case_weights
     n_rows, follow_up = int(np.count_nonzero(weights)), dataset.outcome.median_follow_up(weights)
-    return Description((*facts,), (*notes,), extents_of(dataset), n_rows, follow_up, (*methods,))
+    notes, doubts = (*notes,), (*dataset.cautions, *missing_code_notes(dataset))
+    cautions = tuple(note for note in notes if note in doubts)
+    return Description((*facts,), notes, extents_of(dataset), n_rows, follow_up, (*methods,), cautions)
 
 
 def why_one_group(dataset: Dataset, loss: Loss, settings: Settings) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 from partdsa_py._arrays import Floats
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.schema import Schema
+from partdsa_py._data.words import Words
 from partdsa_py._estimates.groups import Estimates
 from partdsa_py._fitting.sizes import Sizes
 from partdsa_py._losses.loss import Loss
@@ -39,6 +40,7 @@ class Description(NamedTuple):
     """The median, of all the rows. None where the outcome has no times, or the model did not record it."""
     methods: tuple[str, ...] = ()
     """How the groups were found, in sentences for a paper."""
+    cautions: tuple[str, ...] = ()
 
 
 class Fit:
@@ -85,6 +87,12 @@ class Fit:
         fit = copy(self)
         fit._make_grouping, fit._groupings = changed, {}
         fit.description = self.description._replace(facts=(*self.description.facts, fact))
+        return fit
+
+    def with_words(self, words: Words) -> "Fit":
+        """Give the same fit in other words."""
+        fit = copy(self)
+        fit.schema = self.schema.with_words(words)
         return fit
 
     @cached_property

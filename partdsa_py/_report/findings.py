@@ -1,10 +1,11 @@
 """Everything that a report shows about one partition."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from partdsa_py._data.variable import Variable
+from partdsa_py._data.words import Words
 from partdsa_py._estimates.groups import Estimates
 from partdsa_py._rules.card import Card
 from partdsa_py._search.partition import Partition
@@ -38,3 +39,11 @@ class Findings:
     """Whether the groups were given. Then there is no other size, and nothing to say of a search."""
     card: Card | None = None
     """For a point score, what to show in place of the rules. It gives the same groups as `partition`."""
+    cautions: tuple[str, ...] = ()
+    """Those of the `notes` that cast doubt on the data."""
+    words: Words = field(default_factory=Words)
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """The table of the estimates, with the names that the groups were given."""
+        return self.words.named(self.estimates.table())

@@ -11,7 +11,7 @@ from partdsa_py._report.form import form_model
 from partdsa_py._report.svg import draw_svg
 from partdsa_py._report.tables import facts_table, groups_table, notes_of, sizes_table
 from partdsa_py._report.templating import fill
-from partdsa_py._rules import rules_table
+from partdsa_py._rules import rules_table, simplify
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +65,7 @@ def _view(findings: Findings) -> dict[str, Any]:
     figures = [
         *(
             ("outcome", caption, partial(plot_survival, findings, **options), _INCHES)
-            for caption, options in findings.estimates.figures()
+            for caption, options in findings.estimates.figures(findings.words)
         ),
         (
             "rules",
@@ -74,7 +74,12 @@ def _view(findings: Findings) -> dict[str, Any]:
             diagram_size(findings),
         ),
     ]
-    uses = Counter({name: (cells != "").sum() for name, cells in rules.items()})
+    uses = Counter(
+        findings.variables[part.variable].name
+        for group in simplify(findings.partition, findings.variables)
+        for box in group
+        for part in box
+    )
     if len(uses) > 1:
         (x, _), (y, _) = uses.most_common(2)
         caption = "The groups over the two covariates that the rules use most."

@@ -1,12 +1,13 @@
 """The tables of a report, with every number already in words."""
 
+import re
 from collections.abc import Iterable, Mapping
 from math import inf, isnan, nan
 from typing import Any
 
 import pandas as pd
 
-from partdsa_py._display.text import Table, common_style, in_style, number
+from partdsa_py._display.text import Table, capitalised, common_style, in_style, number
 from partdsa_py._report.findings import Findings
 from partdsa_py._rules import rule_texts
 
@@ -27,14 +28,30 @@ _SHARE = "share_"
 _LEAST_P = 0.0001
 
 
+def group_labels(findings: Findings) -> list[str]:
+    """Give the word that goes with each group's number: its name, or else Low, Intermediate or High.
+
+    Groups that were given are called by their levels.
+    """
+    given = findings.words.names_of(len(findings.partition))
+    if findings.is_fixed and not given:
+        return rule_texts(findings.partition, findings.variables)
+    return [*given] or [
+        re.sub(r"^Intermediate \d+$", "Intermediate", text) for text in findings.groups["label"]
+    ]
+
+
 def group_names(findings: Findings) -> list[str]:
-    """Name the groups, as in "Group 1 (Low)"."""
-    return [f"Group {group} ({label})" for group, label in findings.estimates.table()["label"].items()]
+    """Name the groups, as in "Group 1 (Low)". A name with a number of its own, such as "Stage 3", stands alone."""
+    return [
+        text if findings.is_fixed or re.search(r"\d", text) else f"Group {group} ({text})"
+        for group, text in enumerate(group_labels(findings), 1)
+    ]
 
 
 def group_headlines(findings: Findings) -> list[str]:
     """Say in a few words how large each group is and what it predicts."""
-    pairs = zip(findings.estimates.table()["n"], findings.estimates.headlines(), strict=True)
+    pairs = zip(findings.estimates.table()["n"], findings.estimates.headlines(findings.words), strict=True)
     return [f"n = {number(n)}, {words}" if n else "n = 0" for n, words in pairs]
 
 
@@ -61,14 +78,14 @@ def sizes_table(findings: Findings) -> Table:
 
 def groups_table(findings: Findings) -> Table:
     """Tabulate each group's estimates, with the two limits of an interval in one cell."""
-    groups = findings.estimates.table()
+    groups = findings.estimates.table().assign(label=group_labels(findings))
     columns = [("Group", [*map(str, groups.index)], "r")]
     for name, values in groups.items():
         if name.startswith(_SHARE):
             columns.append((f"Share {name.removeprefix(_SHARE)}", in_style(values, ".3f"), "r"))
         elif not name.endswith(("_lower", "_upper")) and (name != "hazard_ratio" or len(groups) > 1):
             heading = name if name == "n" else name.replace("_", " ").capitalize()
-            heading = findings.estimates.headings.get(name, heading)
+            heading = findings.estimates.headings(findings.words).get(name, heading)
             columns.append((heading, _estimates(name, values), _alignment(values)))
             if f"{name}_lower" in groups:
                 columns.append(("95% CI", _intervals(name, groups), "l"))
@@ -88,7 +105,7 @@ def scores_table(title: str, columns: Mapping[str, Mapping[str, float]]) -> Tabl
         name for name in SCORE_TITLES if not all(isnan(scores.get(name, nan)) for scores in columns.values())
     ]
     rows = [
-        (_capitalised(SCORE_TITLES[name]), *(_score(name, scores[name]) for scores in columns.values()))
+        (capitalised(SCORE_TITLES[name]), *(_score(name, scores[name]) for scores in columns.values()))
         for name in names
     ]
     return Table(title, ("Score", *columns), rows, "l" + "r" * len(columns))
@@ -110,7 +127,7 @@ def notes_of(findings: Findings) -> list[str]:
     abbreviations = (
         [f"{NOT_REACHED}: not reached during follow-up."] if (medians == inf).any(axis=None) else []
     )
-    return [*abbreviations, *findings.estimates.notes(), *findings.notes]
+    return [*abbreviations, *findings.estimates.notes(findings.words), *findings.notes]
 
 
 def _estimates(name: str, values: Iterable[Any]) -> list[str]:
@@ -131,10 +148,6 @@ def _score(name: str, value: float) -> str:
     if name == "logrank_p" and value < _LEAST_P:
         return f"< {_LEAST_P}"
     return number(value, 3) if name in ("logrank_p", "rmse", "mae") else in_style([value], ".3f")[0]
-
-
-def _capitalised(text: str) -> str:
-    return text[0].upper() + text[1:]
 
 
 def _cell(value: str | float) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from partdsa_py._checks import check_whole
 from partdsa_py._estimates.prediction import read_time
 from partdsa_py._results.curves import Curves
+from partdsa_py._results.labelling import Labelling
 from partdsa_py._results.predictions import Predictions
 from partdsa_py._results.reports import Reports
 from partdsa_py._results.trust import Trust
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from partdsa_py._report.summary import Summary
 
 
-class Results(Curves, Predictions, Reports, Trust):
+class Results(Curves, Labelling, Predictions, Reports, Trust):
     """The groups of one size, numbered from 1 with the lowest risk first.
 
     ``fit`` and `load` make these. Predictions keep the index and the order of the data given, which need
@@ -29,7 +30,8 @@ class Results(Curves, Predictions, Reports, Trust):
 
     def __repr__(self) -> str:
         rules = rule_texts(self._grouping.partition, self._fit.schema.variables)
-        lines = [f"  {group}: {rule}" for group, rule in enumerate(rules, 1)]
+        names = [f" ({name})" for name in self._words.names_of(self._size)] or [""] * self._size
+        lines = [f"  {group}{names[group - 1]}: {rule}" for group, rule in enumerate(rules, 1)]
         return "\n".join([f"{self._fit.method} results; summary() tells more. Groups:", *lines])
 
     @property
@@ -62,12 +64,19 @@ class Results(Curves, Predictions, Reports, Trust):
     @property
     def groups(self) -> pd.DataFrame:
         """By group: its label, its size and its estimates with 95% intervals."""
-        return self._grouping.estimates.table()
+        return self._words.named(self._grouping.estimates.table())
 
     @property
     def rules(self) -> pd.DataFrame:
-        """A row per OR clause, indexed by group, and a column per variable in use."""
-        return rules_table(self._grouping.partition, self._fit.schema.variables)
+        """A row per OR clause, indexed by group, and a column per variable in use.
+
+        A column has its variable's name, unless `labelled` gave it a label. A file's labels rename none.
+        """
+        schema = self._fit.schema
+        variables = schema.variables
+        if schema.words.from_file:
+            variables = replace(schema.words, from_file={}).applied_to(variables)
+        return rules_table(self._grouping.partition, variables)
 
     @property
     def logrank_p(self) -> float:

@@ -1,10 +1,12 @@
 """What the results hold, for the methods of each job to share."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from partdsa_py._arrays import Integers
+from partdsa_py._data.words import Words
 from partdsa_py._fitting.fit import FIXED, Fit, Grouping
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._report.findings import Findings
@@ -35,13 +37,20 @@ class OneSize:
             )
 
     @property
+    def _words(self) -> Words:
+        """The words as given, with the unit of time that the data imply."""
+        schema = self._fit.schema
+        return replace(schema.words, time_unit="days") if schema.coding.in_days else schema.words
+
+    @property
     def _findings(self) -> Findings:
         return self._findings_of(self._size)
 
     def _findings_of(self, size: int) -> Findings:
         """Gather what a report shows of one size. The tests of the groups are added where they are valid."""
         fit = self._fit
-        facts, notes, extents, *_ = fit.description
+        description, words = fit.description, fit.schema.words
+        facts = description.facts
         partition, estimates = fit.grouping(size)
         for name, p in estimates.tests().items() if fit.is_honest or self._is_fixed else ():
             if p >= 0:
@@ -52,11 +61,13 @@ class OneSize:
                 facts = (*facts, (estimates.test_titles[name], result))
         return Findings(
             method=fit.method,
-            outcome_name=fit.schema.outcome_name,
-            facts=facts,
-            notes=notes,
+            outcome_name=estimates.outcome_title(fit.schema.outcome_name, words),
+            facts=(*_facts_of(words), *facts),
+            notes=description.notes,
+            cautions=description.cautions,
+            words=self._words,
             variables=fit.schema.variables,
-            extents=extents,
+            extents=description.extents,
             partition=partition,
             estimates=estimates,
             cv_table=fit.cv_table,
@@ -68,3 +79,9 @@ class OneSize:
         partition, schema = self._grouping.partition, self._fit.schema
         columns, index = schema.encode(data, variables_in(partition))
         return assign_groups(partition, schema.variables, columns, len(index)), index
+
+
+def _facts_of(words: Words) -> list[tuple[str, str]]:
+    return [
+        (name, text) for name, text in (("Endpoint", words.endpoint), ("Time in", words.time_unit)) if text
+    ]

@@ -3,9 +3,9 @@
 import json
 import re
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate
-from math import inf, nextafter
+from math import floor, inf, nextafter
 from typing import NamedTuple
 
 import numpy as np
@@ -78,13 +78,13 @@ def _rule_text(clauses: Sequence[Box], variables: Sequence[Variable]) -> str:
 
 def condition_text(condition: Condition, variable: Variable) -> str:
     """Give one simplified condition with its variable's name, such as "marker ≤ 3 or missing"."""
-    name = _name_text(variable.name)
+    name = _name_text(variable.title)
 
     def interval(low: float, high: float) -> str:
-        if low == -inf or high == inf:
-            return f"{name} {_interval_cell(low, high)}"
+        if low == -inf or high == inf or _sole_value(low, high, variable) is not None:
+            return f"{name} {_interval_cell(variable, low, high)}"
         value, strict = bound_of(low)
-        return f"{number_text(value)} {'≤' if strict else '<'} {name} {_interval_cell(-inf, high)}"
+        return f"{number_text(value)} {'≤' if strict else '<'} {name} {_sides(-inf, high)} {variable.unit}".rstrip()
 
     def category(levels: list[str]) -> str:
         return f"{name} = {levels[0]}" if len(levels) == 1 else f"{name} in {{{', '.join(levels)}}}"
@@ -103,13 +103,14 @@ def rules_table(partition: Partition, variables: Sequence[Variable]) -> pd.DataF
     cells = np.full((len(rows), len(used)), "", dtype=object)
     for row, (_, clause) in enumerate(rows):
         for condition in clause:
-            text = _describe(condition, variables[condition.variable], _interval_cell, ", ".join, "")
+            variable = variables[condition.variable]
+            text = _describe(condition, variable, partial(_interval_cell, variable), ", ".join, "")
             cells[row, used.index(condition.variable)] = text
     # Stating the dtypes spares pandas its inference, which would cost more than everything above.
     return pd.DataFrame(
         cells,
         index=pd.Index(np.array([number for number, _ in rows], dtype=np.int64), name="group", copy=False),
-        columns=pd.Index([variables[position].name for position in used], dtype=object),
+        columns=pd.Index([variables[position].title for position in used], dtype=object),
         dtype=object,
         copy=False,
     )
@@ -131,13 +132,36 @@ def _describe(
     if no_value or any_value:
         return subject + ("missing" if no_value else "not missing")
     if variable.kind == "numeric":
-        text = interval(condition.low, condition.high)
+        named = variable.values if variable.level_labels else ()
+        codes = [code for code, value in enumerate(named) if condition.low < value <= condition.high]
+    if codes:
+        text = category([_level_text(variable.level_titles[code]) for code in codes])
     else:
-        text = category([_level_text(variable.levels[code]) for code in codes])
+        text = interval(condition.low, condition.high)
     return f"{text} or missing" if condition.missing else text
 
 
-def _interval_cell(low: float, high: float) -> str:
+def _interval_cell(variable: Variable, low: float, high: float) -> str:
+    sole = _sole_value(low, high, variable)
+    return f"{_sides(low, high) if sole is None else '= ' + number_text(sole)} {variable.unit}".rstrip()
+
+
+def _sole_value(low: float, high: float, variable: Variable) -> float | None:
+    """Give the one value in ``(low, high]``, if a whole-numbered variable can have no other there.
+
+    An open end stays open, for a new patient may lie beyond the training rows. Only a flag, such as 0/1 or
+    1/2, and a few codes that start at 0, end where they seem to.
+    """
+    if not variable.is_whole:
+        return None
+    if variable.values in ((0, 1), (1, 2)):
+        low, high = max(low, variable.values[0] - 1), min(high, variable.values[1])
+    elif variable.values[:1] == (0,):
+        low = max(low, -1)
+    return float(floor(high)) if -inf < low < high < inf and floor(high) - floor(low) == 1 else None
+
+
+def _sides(low: float, high: float) -> str:
     return " and ".join([f"{sign} {number_text(value)}" for sign, value in comparisons(low, high)])
 
 

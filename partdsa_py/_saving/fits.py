@@ -84,6 +84,7 @@ def description_to_dict(description: Description) -> dict[str, Any]:
     return {
         "facts": list(map(list, description.facts)),
         "notes": list(description.notes),
+        "cautions": list(description.cautions),
         "extents": [[position, *extent] for position, extent in description.extents.items()],
         "n_rows": description.n_rows,
         "follow_up": _NOT_REACHED if description.follow_up == inf else description.follow_up,
@@ -96,9 +97,11 @@ def description_from_dict(saved: dict[str, Any]) -> Description:
     facts, notes = tuple((name, text) for name, text in saved["facts"]), tuple(saved["notes"])
     require(all(isinstance(text, str) for texts in (*facts, notes) for text in texts), "facts", "text")
     extents = {int(position): (float(low), float(high)) for position, low, high in saved["extents"]}
+    cautions = tuple(saved["cautions"])
+    require(all(text in notes for text in cautions), "cautions", "among the notes")
     n_rows, follow_up, methods = saved["n_rows"], saved["follow_up"], saved["methods"]
     require(n_rows is None or (is_whole(n_rows) and n_rows > 0), "n_rows", "a number of rows")
     if follow_up is not None:
         follow_up = inf if follow_up == _NOT_REACHED else float(read_amounts(saved, "follow_up", ()))
     require(isinstance(methods, list) and all(isinstance(text, str) for text in methods), "methods", "text")
-    return Description(facts, notes, extents, n_rows, follow_up, tuple(methods))
+    return Description(facts, notes, extents, n_rows, follow_up, tuple(methods), cautions)

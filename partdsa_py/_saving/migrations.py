@@ -21,9 +21,11 @@ def _from_1_to_2(model: dict[str, Any], kind: str) -> dict[str, Any]:
             "n_rows": rows and int(rows[0].replace(",", "")),
             "follow_up": None,
             "methods": [],
+            "cautions": [],
         }
         model = model | {"description": description | added}
-    return model
+    variables = [variable | {"is_whole": False, "values": []} for variable in model["schema"]["variables"]]
+    return model | {"schema": model["schema"] | {"variables": variables, "words": {}}}
 
 
 _STEPS = (_from_1_to_2,)

@@ -57,7 +57,7 @@ class ScoredGroups(Displayed):
     @property
     def groups(self) -> pd.DataFrame:
         """The table of `Results.groups`, from these rows."""
-        return self._findings.estimates.table()
+        return self._findings.groups
 
     @property
     def concordance(self) -> float:

@@ -31,6 +31,8 @@ def selected_by(rule, table):
         if match := re.fullmatch(r"(.+) in \{(.+)\}", text) or re.fullmatch(r"(.+) = (.+)", text):
             column = table[word(match[1])]
             chosen = column.astype(str).isin([word(level) for level in match[2].split(", ")]) & column.notna()
+            if column.dtype.kind in "fi":
+                chosen |= column.isin([float(n) for n in match[2].split(", ") if re.fullmatch(NUMBER, n)])
         else:
             low, low_sign, name, sign, cut = re.fullmatch(
                 rf"(?:({NUMBER}) ([<≤]) )?(.+) ([<≤>≥]) ({NUMBER})", text

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats, Integers
-from partdsa_py._display.text import number
+from partdsa_py._data.words import Words
+from partdsa_py._display.text import capitalised, number
 from partdsa_py._estimates.comparisons import hazard_ratios, logrank_p
 from partdsa_py._estimates.curves import Cells, Curve
 from partdsa_py._estimates.groups import Estimates
@@ -89,10 +90,11 @@ class SurvivalEstimates(Estimates):
         """Tabulate survival by group and time."""
         return table_by_time(self.curves, times)
 
-    @property
-    def curve_title(self) -> str:
-        """What the curves show."""
-        return "Survival"
+    def curve_title(self, words: Words) -> str:
+        """Say what the curves show. An endpoint such as "death" must not label a curve of survival."""
+        if "surviv" in words.endpoint.lower():
+            return capitalised(words.endpoint)
+        return "Survival" + f" (endpoint: {words.endpoint})" * bool(words.endpoint)
 
     def restricted_means(self, horizon: float | None = None) -> pd.DataFrame:
         """Tabulate the areas under the curves, by default as far towards `limit` as all are known."""
@@ -146,16 +148,32 @@ class SurvivalEstimates(Estimates):
             },
         )
 
-    def headlines(self) -> list[str]:
+    def headlines(self, words: Words) -> list[str]:
         """Give each group's median in words."""
         medians = (curve.median for curve in self.curves)
-        return [f"median {'not reached' if median == np.inf else number(median)}" for median in medians]
+        return [
+            f"median {'not reached' if median == np.inf else words.duration(number(median))}"
+            for median in medians
+        ]
 
-    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str) -> "Axes":
+    def headings(self, words: Words) -> dict[str, str]:
+        """Give the median its unit."""
+        return {"median": words.with_time_unit("Median")}
+
+    def check_words(self, words: Words) -> None:
+        """Take any words."""
+
+    def outcome_title(self, name: str, words: Words) -> str:
+        """Give the label of the time axis."""
+        return words.with_time_unit("Time") if words.time_unit else name
+
+
+    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words) -> "Axes":
         """Draw the groups' curves."""
         from partdsa_py._outcomes.censored.figure import plot_curves
 
-        return plot_curves(ax, self.curves, names, outcome_name)
+        title = self.curve_title(words) if words.endpoint else "Survival probability"
+        return plot_curves(ax, self.curves, names, outcome_name, title)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the life tables as JSON values."""

@@ -30,16 +30,17 @@ def plot_curves(
     curves: Sequence[Curve],
     names: Sequence[str],
     outcome_name: str,
-    incidence_of: str | None = None,
+    title: str,
+    rising: bool = False,
 ) -> Axes:
-    """Draw each group's curve, with the numbers at risk below. Given a cause's name, draw one minus the curve."""
+    """Draw each group's curve, with the numbers at risk below. If `rising`, draw one minus the curve."""
     width = 6.8 if len(names) <= _FEW_GROUPS else 8.0
     ax = axes_or_new(ax, width, 4.2 + 0.17 * len(names))
-    _draw_curves(ax, curves, names, incidence_of is not None)
+    _draw_curves(ax, curves, names, rising)
     label_axes(
         ax,
         outcome_name,
-        "Survival probability" if incidence_of is None else f"Cumulative incidence of {incidence_of}",
+        title,
     )
     _write_numbers_at_risk(ax, curves)
     return ax

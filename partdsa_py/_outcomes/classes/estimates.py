@@ -10,6 +10,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.values import is_json_label
+from partdsa_py._data.words import Words
 from partdsa_py._estimates.groups import Estimates
 from partdsa_py._estimates.saved import entry, read_amounts, require
 from partdsa_py._estimates.sums import sum_by
@@ -71,12 +72,12 @@ class ClassEstimates(Estimates):
         columns = {f"share_{name}": shares for name, shares in zip(self.classes, self.shares.T, strict=True)}
         return group_table(self.counts.sum(axis=1), columns)
 
-    def headlines(self) -> list[str]:
+    def headlines(self, words: Words) -> list[str]:
         """Give each group's commonest class, with its share."""
         names = [textwrap.shorten(str(name), 24, placeholder="…") for name in self.classes]
         return [f"{shares.max():.0%} {names[shares.argmax()]}" for shares in self.shares]
 
-    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str) -> "Axes":
+    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words) -> "Axes":
         """Draw the shares of each group."""
         from partdsa_py._outcomes.classes.figure import plot_shares
 

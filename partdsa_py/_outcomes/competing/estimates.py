@@ -10,7 +10,8 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.messages import listing
-from partdsa_py._data.values import is_json_label, label, match_levels
+from partdsa_py._data.values import NUMBER, is_json_label, label, match_levels
+from partdsa_py._data.words import Words
 from partdsa_py._display.text import number
 from partdsa_py._estimates.comparisons import hazard_ratios, robust_score_p
 from partdsa_py._estimates.curves import Curve
@@ -63,10 +64,9 @@ class IncidenceEstimates(SurvivalEstimates):
         """Tabulate the cause's incidence by group and time."""
         return table_by_time(self.curves, times, as_incidence=True)
 
-    @property
-    def curve_title(self) -> str:
-        """What the curves show."""
-        return self.headings["incidence"]
+    def curve_title(self, words: Words) -> str:
+        """Say what the curves show."""
+        return self.headings(words)["incidence"]
 
     def cox_rows(self, outcome: Any, cause_specific: bool) -> tuple[Floats | None, Floats, Flags]:
         """Let the competing events censor, if the user has asked for that."""
@@ -89,6 +89,17 @@ class IncidenceEstimates(SurvivalEstimates):
             "standard errors."
         )
         return [curves, ratios][: len(self.curves)]
+
+    def statuses(self, member: str) -> list[str]:
+        """List the causes."""
+        return [*map(label, self.causes)]
+
+    def cause_names(self, words: Words) -> list[str]:
+        """Name each cause. The endpoint is the one of interest, and a bare code reads as "event 2"."""
+        names = [words.cause(cause) for cause in self.causes]
+        if words.endpoint and label(self.causes[0]) not in words.causes:
+            names[0] = words.endpoint
+        return [f"event {name}" if NUMBER.fullmatch(name) else name for name in names]
 
     def like(self, outcome: Any, weights: Floats, group_of_row: Any) -> Self:
         """Tabulate other rows in the same groups. They may have further competing causes."""
@@ -116,11 +127,10 @@ class IncidenceEstimates(SurvivalEstimates):
     def _incidence_columns(self) -> list[str]:
         return ["incidence", *(f"incidence_of_{label(cause)}" for cause in self.causes[1:])]
 
-    @property
-    def headings(self) -> dict[str, str]:
+    def headings(self, words: Words) -> dict[str, str]:
         """Name the causes, and the kind of hazard ratio."""
-        names = zip(self._incidence_columns, self.causes, strict=True)
-        incidences = {column: f"Incidence of {label(cause)}" for column, cause in names}
+        names = zip(self._incidence_columns, self.cause_names(words), strict=True)
+        incidences = {column: f"Incidence of {cause}" for column, cause in names}
         return {"competing_events": "Competing", "hazard_ratio": "Subdistribution HR", **incidences}
 
     def table(self) -> pd.DataFrame:
@@ -134,45 +144,46 @@ class IncidenceEstimates(SurvivalEstimates):
         sizes = np.array([curve.total for curve in self.curves])
         return group_table(sizes, columns | with_interval("hazard_ratio", self._hazard_ratios))
 
-    def headlines(self) -> list[str]:
+    def headlines(self, words: Words) -> list[str]:
         """Give each group's incidence of the cause by the horizon."""
-        by_horizon = f"by {number(self.limit)}"
+        by_horizon = f"by {words.duration(number(self.limit))}"
         return [
             f"incidence {share:.0%} {by_horizon}" if share >= 0 else f"incidence {by_horizon} unknown"
             for share in self._at_horizon(0)[:, 0]
         ]
 
-    def notes(self) -> list[str]:
+    def notes(self, words: Words) -> list[str]:
         """Say what the incidences and the hazard ratios are."""
         unknown = (
             " It is blank for a group that was not followed so long."
             * np.isnan(self._at_horizon(0)).any().item()
         )
-        notes = [
-            f"Incidence: the share who have had that event by {number(self.limit)} (Aalen–Johansen).{unknown}"
-        ]
+        horizon = words.duration(number(self.limit))
+        notes = [f"Incidence: the share who have had that event by {horizon} (Aalen–Johansen).{unknown}"]
         if len(self.curves) > 1:
             notes.append(
-                f"HR: Fine and Gray's subdistribution hazard ratio of {label(self.causes[0])}, with a robust "
+                f"HR: Fine and Gray's subdistribution hazard ratio of {self.cause_names(words)[0]}, with a robust "
                 "interval. It compares cumulative incidences; it is not the cause-specific hazard ratio."
             )
         return notes
 
-    def figures(self) -> list[tuple[str, dict[str, Any]]]:
+    def figures(self, words: Words) -> list[tuple[str, dict[str, Any]]]:
         """List a figure for each cause."""
         roles = ["the cause of interest", *["a competing event"] * (len(self.causes) - 1)]
         return [
-            (f"Cumulative incidence of {label(cause)}, {role}, with pointwise 95% bands.", {"cause": cause})
-            for cause, role in zip(self.causes, roles, strict=True)
+            (f"Cumulative incidence of {name}, {role}, with pointwise 95% bands.", {"cause": cause})
+            for cause, name, role in zip(self.causes, self.cause_names(words), roles, strict=True)
         ]
 
-    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, cause: Any = None) -> "Axes":
+    def draw(
+        self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words, cause: Any = None
+    ) -> "Axes":
         """Draw the groups' cumulative incidence of one cause."""
         from partdsa_py._outcomes.censored.figure import plot_curves
 
-        drawn = label(self.causes[position_of_cause(cause, self.causes)])
+        drawn = self.cause_names(words)[position_of_cause(cause, self.causes)]
         curves = self.incidence_curves("plot_incidence", cause)
-        return plot_curves(ax, curves, names, outcome_name, incidence_of=drawn)
+        return plot_curves(ax, curves, names, outcome_name, f"Cumulative incidence of {drawn}", rising=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the life tables as JSON values."""

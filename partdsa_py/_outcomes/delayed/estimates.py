@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from partdsa_py._arrays import Flags, Floats, Integers
+from partdsa_py._data.words import Words
 from partdsa_py._display.text import number
 from partdsa_py._estimates.saved import read_amounts, require
 from partdsa_py._estimates.sums import sum_by
@@ -108,7 +109,7 @@ class DelayedEstimates(SurvivalEstimates):
         entry = "Patients counted as at risk only from their entry on (left truncation)."
         return [entry + reached * (self.start > 0), *super().sentences()]
 
-    def notes(self) -> list[str]:
+    def notes(self, words: Words) -> list[str]:
         """Say from when each curve counts."""
         if not self._is_staggered:
             return []

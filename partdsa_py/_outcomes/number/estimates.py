@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
+from partdsa_py._data.words import Words
 from partdsa_py._display.text import number
 from partdsa_py._estimates.curves import ROUNDING, Z_95, rows_by_group
 from partdsa_py._estimates.groups import Estimates
@@ -102,11 +103,11 @@ class NumericEstimates(Estimates):
         n = np.where(self.sizes > 1, self.sizes, np.nan)
         return self.means[:, None] + np.outer(stdtrit(n - 1, 0.975) * self.deviations / np.sqrt(n), [-1, 1])
 
-    def headlines(self) -> list[str]:
+    def headlines(self, words: Words) -> list[str]:
         """Give each group's mean or median in words."""
         return [f"{self.statistic} {number(value)}" for value in self.values]
 
-    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str) -> "Axes":
+    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words) -> "Axes":
         """Draw the spread of each group."""
         from partdsa_py._outcomes.number.figure import plot_spreads
 

@@ -10,4 +10,6 @@ from partdsa_py._report.tables import group_names
 
 def plot_survival(findings: Findings, ax: Axes | None = None, **options: Any) -> Axes:
     """Draw each group's curve, the spread of its numbers, or its shares of the classes."""
-    return findings.estimates.draw(ax, group_names(findings), findings.outcome_name, **options)
+    return findings.estimates.draw(
+        ax, group_names(findings), findings.outcome_name, findings.words, **options
+    )

@@ -123,9 +123,8 @@ class Estimates(Predictor, ABC):
         """Tabulate what `curve_title` names by group and time, or refuse the public `member`."""
         raise self.refusal(member, "a censored outcome")
 
-    @property
-    def curve_title(self) -> str:
-        """What the curves show, such as "Survival"."""
+    def curve_title(self, words: Words) -> str:
+        """Say what the curves show, such as "Survival"."""
         return ""
 
     def restricted_means(self, horizon: float | None = None) -> pd.DataFrame:

@@ -28,8 +28,8 @@ def times_table(findings: Findings) -> Table:
         )
         for group, at in estimates.at_times(times).groupby("group")
     ]
-    header = ("Group", *(f"At {time:.10g}" for time in times))
-    return Table(f"{estimates.curve_title}, % (95% CI)", header, rows, "r" * len(header))
+    header = ("Group", *("At " + findings.words.duration(f"{time:.10g}") for time in times))
+    return Table(f"{estimates.curve_title(findings.words)}, % (95% CI)", header, rows, "r" * len(header))
 
 
 def means_table(findings: Findings) -> Table:
@@ -44,7 +44,7 @@ def means_table(findings: Findings) -> Table:
     ]
     width = 3 if len(rows) > 1 else 2
     header = ("Group", "Mean (95% CI)", "Difference (95% CI)")[:width]
-    title = f"Restricted mean up to {number(means['horizon'].iloc[0])}"
+    title = "Restricted mean up to " + findings.words.duration(number(means["horizon"].iloc[0]))
     return Table(title, header, [row[:width] for row in rows], "r" * width)
 
 
@@ -57,5 +57,9 @@ def by_time_notes(findings: Findings) -> list[str]:
     return [
         *["A blank at a time means that the group was not followed so long."] * has_gap,
         f"Restricted mean: {estimates.mean_meaning}, counted up to the time in the table's title.",
-        *(caution for caution in estimates.cautions_on_means() if caution not in estimates.notes()),
+        *(
+            caution
+            for caution in estimates.cautions_on_means()
+            if caution not in estimates.notes(findings.words)
+        ),
     ]

@@ -66,4 +66,4 @@ def calibration_in_words(table: pd.DataFrame) -> Table:
 
 def curve_at(findings: Findings, time: float) -> str:
     """Say what is calibrated, as in "Survival at 5"."""
-    return f"{findings.estimates.curve_title} at {time:g}"
+    return f"{findings.estimates.curve_title(findings.words)} at " + findings.words.duration(f"{time:g}")

@@ -63,9 +63,7 @@ def test_the_words_reach_the_figures(named):
 
 
 def test_an_event_never_labels_a_curve_of_survival(plain):
-    assert "Survival (endpoint: death)" in words_in(
-        plain.labelled(endpoint="death").plot_survival
-    )
+    assert "Survival (endpoint: death)" in words_in(plain.labelled(endpoint="death").plot_survival)
 
 
 def test_the_words_are_saved(named, tmp_path):

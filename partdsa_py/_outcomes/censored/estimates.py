@@ -167,7 +167,6 @@ class SurvivalEstimates(Estimates):
         """Give the label of the time axis."""
         return words.with_time_unit("Time") if words.time_unit else name
 
-
     def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words) -> "Axes":
         """Draw the groups' curves."""
         from partdsa_py._outcomes.censored.figure import plot_curves

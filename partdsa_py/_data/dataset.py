@@ -1,7 +1,7 @@
 """Everything that a fit needs from the user's data, checked and coded."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from partdsa_py._ensembles.forest import PartDSAForest
     from partdsa_py._ensembles.forest_results import ForestResults
     from partdsa_py._fixed import FixedGroups
+    from partdsa_py._guided.models import GuidedDSA, PointScore
     from partdsa_py._report.summary import Summary
     from partdsa_py._trees.model import CART
     from partdsa_py._trust.cross_validation import CrossValidation
@@ -31,10 +32,12 @@ __all__ = [
     "Evaluation",
     "FixedGroups",
     "ForestResults",
+    "GuidedDSA",
     "Importance",
     "PartDSA",
     "PartDSABoost",
     "PartDSAForest",
+    "PointScore",
     "Results",
     "Stability",
     "Summary",
@@ -54,9 +57,11 @@ _LATER = {
     "Evaluation": "_trust.evaluation",
     "FixedGroups": "_fixed",
     "ForestResults": "_ensembles.forest_results",
+    "GuidedDSA": "_guided.models",
     "Importance": "_trust.importance",
     "PartDSABoost": "_ensembles.boost",
     "PartDSAForest": "_ensembles.forest",
+    "PointScore": "_guided.models",
     "Stability": "_trust.stability",
     "Summary": "_report.summary",
     "compare": "_compare",

@@ -114,6 +114,9 @@ class Model:
             None if honest is None else check_share("honest", honest),
             check_seed(seed),
         )
+        return self._run(procedure, n_jobs, progress)
+
+    def _run(self, procedure: Procedure, n_jobs: Any, progress: Any) -> Results:
         progress = check_switch("progress", progress)
         n_searches = procedure.cv if isinstance(procedure.cv, int) else 5
         work = self._dataset.columns.size * len(self._loss.column_names) * n_searches
@@ -122,7 +125,9 @@ class Model:
         fit = procedure.run(self._dataset, sorted_columns, self._loss, n_threads, progress)
         fit.model = self
         if isinstance(procedure.select, int) and fit.chosen_size != procedure.select:
-            warn(f"select={select}, but the search has no partition of that size. Using {fit.chosen_size}.")
+            warn(
+                f"select={procedure.select}, but the search has no partition of that size. Using {fit.chosen_size}."
+            )
         for caution in fit.grouping(fit.chosen_size).estimates.cautions():
             warn(caution)
         return Results(fit, fit.chosen_size, Origin(self._dataset, sorted_columns, procedure))

@@ -15,6 +15,7 @@ from partdsa_py._arrays import Flags, Floats, Integers
 
 if TYPE_CHECKING:
     from partdsa_py._estimates.averaging import Averaging
+    from partdsa_py._estimates.families import Family
     from partdsa_py._estimates.groups import Estimates
     from partdsa_py._estimates.scores import Scorer
     from partdsa_py._losses.loss import Loss
@@ -60,7 +61,7 @@ class Outcome(ABC):
     not_boosted: ClassVar[str] = "is of another kind. Use PartDSAForest"
     """Why boosting refuses the kind, and what to use instead."""
     forest_loss: ClassVar[str | None] = None
-    """The forest's default, if it is another."""
+    """The default of the forest and of the guided models, if it is another."""
 
     estimates: ClassVar[type["Estimates"]]
     averaging: ClassVar[type["Averaging"]]
@@ -140,6 +141,13 @@ class Outcome(ABC):
     @abstractmethod
     def averaged(self, case_weights: Floats, loss: "Loss") -> tuple["Averaging", GroupValues]:
         """Give the form in which a forest holds its groups' predictions, and what works them out."""
+
+    @abstractmethod
+    def family(self, weights: Floats) -> "Family":
+        """Give the likelihood that a guide fits. Every weight is positive."""
+
+    def check_guidable(self) -> None:  # noqa: B027
+        """Refuse an outcome whose risk one number per row cannot express."""
 
     @abstractmethod
     def scorer(self, weights: Floats) -> "Scorer":

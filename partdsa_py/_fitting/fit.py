@@ -5,6 +5,7 @@ from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats
@@ -15,6 +16,7 @@ from partdsa_py._estimates.groups import Estimates
 from partdsa_py._fitting.sizes import Sizes
 from partdsa_py._losses.loss import Loss
 from partdsa_py._rules import simplify
+from partdsa_py._rules.card import Card
 from partdsa_py._search.partition import Partition
 from partdsa_py._search.routing import assign_groups
 
@@ -77,6 +79,10 @@ class Fit:
             self._groupings[position] = self._make_grouping(self.sizes.partitions[position])
         return self._groupings[position]
 
+    def card(self, size: int) -> Card | None:
+        """Give the card behind `grouping(size)`, if this is a point score."""
+        return None if self.sizes.cards is None else self.sizes.cards[self.sizes.position_of(size)]
+
     def with_estimates(self, change: Callable[[Estimates], Estimates], fact: tuple[str, str]) -> "Fit":
         """Give the same fit with the estimates of every size changed, as `fact` tells the reader."""
 
@@ -102,17 +108,24 @@ class Fit:
 
     @cached_property
     def cv_table(self) -> pd.DataFrame:
-        """The risks and the number of clauses of each size."""
+        """The risks and the number of clauses of each size; for a point score, of lines on its card."""
+        if self.sizes.cards is not None:
+            return self.sizes.table([len(card.items) for card in self.sizes.cards])
         variables = self.schema.variables
         return self.sizes.table([sum(map(len, simplify(p, variables))) for p in self.sizes.partitions])
 
 
-def group_rows(dataset: Dataset, loss: Loss, set_aside: Floats | None, partition: Partition) -> Grouping:
-    """Order a partition's groups on `dataset`. Estimate them there, or with the case weights `set_aside`."""
+def group_rows(
+    dataset: Dataset, loss: Loss, set_aside: Floats | None, partition: Partition, in_order: bool = False
+) -> Grouping:
+    """Order a partition's groups on `dataset`, unless they are `in_order`.
+
+    Estimate them there, or with the case weights `set_aside`.
+    """
     weights = dataset.case_weights
     group_of_row = assign_groups(partition, dataset.schema.variables, dataset.columns, len(weights))
     estimates = dataset.outcome.estimate(weights, group_of_row, len(partition), loss)
-    order = estimates.risk_order()
+    order = np.arange(len(partition)) if in_order else estimates.risk_order()
     if set_aside is not None:
         estimates = estimates.like(dataset.outcome, set_aside, group_of_row)
     return Grouping(tuple(partition[group] for group in order), estimates.reordered(order))

@@ -10,6 +10,7 @@ from partdsa_py._checks import UnfittableError, check_whole, is_whole
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.messages import count_rows
 from partdsa_py._data.values import distinct, read_vector, sort_levels
+from partdsa_py._fitting.row_order import rows_by_values
 
 Folds = int | Integers | None
 """A number of folds to draw, a label per row, or no cross-validation."""
@@ -59,11 +60,13 @@ def make_folds(cv: Folds, dataset: Dataset, rng: np.random.Generator) -> Integer
     return folds
 
 
-def set_aside(share: float, dataset: Dataset, rng: np.random.Generator, cv: Folds = None) -> Flags:
+def set_aside(
+    share: float, dataset: Dataset, rng: np.random.Generator, cv: Folds = None, by_values: bool = False
+) -> Flags:
     """Draw a share of the rows, stratified by status or class. Rows that share a fold label stay together."""
     if (clusters := clusters_of(cv, dataset)) is not None and clusters.max() + 1 >= _FEWEST_CLUSTERS:
         return _clusters_aside(share, clusters, dataset, rng)
-    rows = _shuffled_by_stratum(dataset, rng)
+    rows = _shuffled_by_stratum(dataset, rng, by_values)
     quotas = np.floor(np.arange(len(rows) + 1) * share + 0.5)
     if not 0 < quotas[-1] < len(rows):
         raise UnfittableError(f"A share of {share} of {count_rows(len(rows))} leaves one part empty.")
@@ -109,8 +112,8 @@ def _clusters_aside(share: float, clusters: Integers, dataset: Dataset, rng: np.
     return np.isin(clusters, chosen[: len(sizes) - (_FEWEST_CLUSTERS - 1)] or order[:1])
 
 
-def _shuffled_by_stratum(dataset: Dataset, rng: np.random.Generator) -> Integers:
-    rows = dataset.case_weights.nonzero()[0]
+def _shuffled_by_stratum(dataset: Dataset, rng: np.random.Generator, by_values: bool = False) -> Integers:
+    rows = rows_by_values(dataset) if by_values else dataset.case_weights.nonzero()[0]
     rng.shuffle(rows)
     strata = dataset.outcome.strata
     return rows if strata is None else rows[strata[rows].argsort(kind="stable")]

@@ -18,7 +18,7 @@ from partdsa_py._fitting.description import (
 from partdsa_py._fitting.fit import Description, Fit, group_rows
 from partdsa_py._fitting.folds import Folds, clusters_of, make_folds, set_aside, splits_clusters
 from partdsa_py._fitting.methods import Method, Training
-from partdsa_py._fitting.sizes import SELECTION_IN_A_PAPER, SELECTION_RULES, Sizes, choose_size
+from partdsa_py._fitting.sizes import SELECTION_IN_A_PAPER, SELECTION_RULES, Guidance, Sizes, choose_size
 from partdsa_py._losses.build import build_loss
 from partdsa_py._losses.loss import Loss
 from partdsa_py._losses.options import LossOptions
@@ -45,6 +45,8 @@ class Procedure:
     select: str | int
     honest: float | None
     seed: int
+    by_values: bool = False
+    """Whether the honest part is drawn from the rows in the order of their values, and not as they came."""
 
     def run(
         self,
@@ -58,7 +60,7 @@ class Procedure:
         rng = np.random.default_rng(self.seed)
         finding, estimating = dataset, None
         if self.honest is not None:
-            estimating = dataset.case_weights * set_aside(self.honest, dataset, rng, self.cv)
+            estimating = dataset.case_weights * set_aside(self.honest, dataset, rng, self.cv, self.by_values)
             finding, loss = replace(dataset, case_weights=dataset.case_weights - estimating), None
             if splits_clusters(self.cv, dataset, estimating > 0):
                 warn(_LABELS_SPLIT)
@@ -72,7 +74,7 @@ class Procedure:
             dataset.schema,
             sizes,
             choose_size(sizes, self.select),
-            partial(group_rows, finding, loss, estimating),
+            partial(group_rows, finding, loss, estimating, in_order=sizes.cards is not None),
             partial(self._describe, dataset, finding, estimating, loss, sizes, n_folds),
             is_honest=estimating is not None,
         )
@@ -88,7 +90,8 @@ class Procedure:
         sizes: Sizes,
         n_folds: int,
     ) -> Description:
-        facts = [*data_facts(dataset), *loss.facts(), *self.method.facts()]
+        guidance = sizes.guidance
+        facts = [*data_facts(dataset), *(guidance.facts if guidance else loss.facts()), *self.method.facts()]
         if estimating is not None:
             parts = np.count_nonzero(finding.case_weights), np.count_nonzero(estimating), self.seed
             facts.append(("Honest", "found on {:,} rows, estimated on {:,} others (seed {})".format(*parts)))
@@ -96,28 +99,36 @@ class Procedure:
             facts.append(
                 ("Folds", f"{n_folds}, " + (f"seed {self.seed}" if isinstance(self.cv, int) else "as given"))
             )
-        facts.append(("Size", SELECTION_RULES[self.select] if isinstance(self.select, str) else "as given"))
+        if isinstance(self.select, str):
+            facts.append(("Size", guidance.rule if guidance else SELECTION_RULES[self.select]))
+        else:
+            facts.append(("Size", "as given"))
         notes = [*dataset.cautions, *interval_notes(dataset, honest=estimating is not None)]
         if estimating is not None and clusters_of(self.cv, dataset) is not None:
             notes.append(
                 _LABELS_SPLIT if splits_clusters(self.cv, dataset, estimating > 0) else _LABELS_WHOLE
             )
-        if len(sizes.partitions) == 1:
-            notes.append(why_one_group(finding, loss, self.method.settings))
-        elif isinstance(self.select, str) and choose_size(sizes, self.select) == 1:
-            notes.append("One group was chosen: more did not predict the held-out rows better by this rule.")
-        elif isinstance(self.select, int) and choose_size(sizes, self.select) != self.select:
+        notes += guidance.notes if guidance else self._search_notes(finding, loss, sizes)
+        if (
+            isinstance(self.select, int)
+            and 1 < len(sizes.partitions)
+            and choose_size(sizes, self.select) != self.select
+        ):
             notes.append(
                 f"{self.select} groups were asked for, but the search has no partition of that size."
             )
-        methods = self._sentences(finding, estimating, loss, n_folds)
+        methods = self._sentences(finding, estimating, loss, n_folds, guidance)
         return described(dataset, facts, (*notes, *missing_code_notes(dataset)), methods)
 
-    def _sentences(self, finding: Dataset, estimating: Floats | None, loss: Loss, n_folds: int) -> list[str]:
+    def _sentences(
+        self, finding: Dataset, estimating: Floats | None, loss: Loss, n_folds: int, guidance: Guidance | None
+    ) -> list[str]:
         """Say how the groups were found, for the methods of a paper."""
-        sentences = [*self.method.sentences(loss)]
+        sentences = [*(guidance.sentences if guidance else ()), *self.method.sentences(loss)]
         if isinstance(self.select, int):
             sentences.append("The number of groups was set by the analyst.")
+        elif guidance:
+            sentences.append(f"The rule for the number of groups was: {guidance.rule}.")
         elif n_folds:
             rule = SELECTION_IN_A_PAPER[self.select]
             sentences.append(
@@ -130,6 +141,13 @@ class Procedure:
             f"The groups were found on a random part of {np.count_nonzero(finding.case_weights):,} patients, and all "
             f"their estimates come from the other {np.count_nonzero(estimating):,}.",
         ]
+
+    def _search_notes(self, finding: Dataset, loss: Loss, sizes: Sizes) -> list[str]:
+        if len(sizes.partitions) == 1:
+            return [why_one_group(finding, loss, self.method.settings)]
+        if isinstance(self.select, str) and choose_size(sizes, self.select) == 1:
+            return ["One group was chosen: more did not predict the held-out rows better by this rule."]
+        return []
 
 
 @dataclass(frozen=True, eq=False)

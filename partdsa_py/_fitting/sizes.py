@@ -8,6 +8,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats
 from partdsa_py._checks import check_whole
+from partdsa_py._rules.card import Card
 from partdsa_py._search.partition import Partition
 from partdsa_py._search.response import Response
 from partdsa_py._search.search import HeldOutCosts
@@ -22,17 +23,36 @@ SELECTION_IN_A_PAPER = {
     "min": "the one with the least prediction error",
     "1se": "the smallest within one standard error of the least prediction error",
 }
+BY_THE_GUIDE = "auto"
+"""The rule of the guided models, which have no folds."""
 
 _TIE = 1e-11
 
 
+class Guidance(NamedTuple):
+    """What a guide adds to a fresh fit: the size that it supports, and its account of itself."""
+
+    size: int
+    facts: tuple[tuple[str, str], ...]
+    rule: str
+    """How the size was chosen."""
+    notes: tuple[str, ...]
+    sentences: tuple[str, ...]
+    """For the methods of a paper."""
+
+
 class Sizes(NamedTuple):
-    """Partitions from the smallest up, with a risk each. Without folds the last two arrays are NaN."""
+    """Partitions from the smallest up, with a risk each. Without folds `cv_risk` and `cv_se` are NaN."""
 
     partitions: Sequence[Partition]
     train_risk: Floats
     cv_risk: Floats
     cv_se: Floats
+    explained: Floats | None = None
+    """The share of a guide's variance that lies between the groups."""
+    cards: Sequence[Card] | None = None
+    """For a point score. Its groups stay in the order of their totals."""
+    guidance: Guidance | None = None
 
     def position_of(self, size: int) -> int:
         """Find the largest partition with at most `size` groups."""
@@ -42,7 +62,8 @@ class Sizes(NamedTuple):
         """Tabulate the risks beside each size's number of clauses."""
         columns = {"train_risk": self.train_risk, "cv_risk": self.cv_risk, "cv_se": self.cv_se}
         index = pd.Index([len(partition) for partition in self.partitions], name="size")
-        return pd.DataFrame({**columns, "clauses": clauses}, index=index)
+        table = pd.DataFrame({**columns, "clauses": clauses}, index=index)
+        return table if self.explained is None else table.assign(explained=self.explained)
 
 
 def pool_folds(scored: Sequence[HeldOutCosts], n_sizes: int, response: Response) -> tuple[Floats, Floats]:
@@ -85,6 +106,8 @@ def choose_size(sizes: Sizes, select: str | int) -> int:
     """Apply a selection rule. Risks that differ by rounding alone are tied, and the smaller size wins."""
     if isinstance(select, int):
         return len(sizes.partitions[sizes.position_of(select)])
+    if sizes.guidance is not None:
+        return sizes.guidance.size
     risks = sizes.cv_risk
     tie = _TIE * abs(risks[0])
     if select == "first_min":

@@ -10,6 +10,7 @@ from partdsa_py._checks import check_whole
 from partdsa_py._estimates.prediction import read_time
 from partdsa_py._results.curves import Curves
 from partdsa_py._results.labelling import Labelling
+from partdsa_py._results.points import Points
 from partdsa_py._results.predictions import Predictions
 from partdsa_py._results.reports import Reports
 from partdsa_py._results.trust import Trust
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from partdsa_py._report.summary import Summary
 
 
-class Results(Curves, Labelling, Predictions, Reports, Trust):
+class Results(Curves, Labelling, Points, Predictions, Reports, Trust):
     """The groups of one size, numbered from 1 with the lowest risk first.
 
     ``fit`` and `load` make these. Predictions keep the index and the order of the data given, which need
@@ -58,7 +59,11 @@ class Results(Curves, Labelling, Predictions, Reports, Trust):
 
     @property
     def cv_table(self) -> pd.DataFrame:
-        """By size: ``train_risk``, ``cv_risk``, ``cv_se`` and the number of ``clauses`` in the rules."""
+        """By size: ``train_risk``, ``cv_risk``, ``cv_se`` and the number of ``clauses`` in the rules.
+
+        A guided fit has no folds. It adds ``explained``, the share of the guide's variance between the groups,
+        and its ``train_risk`` is the rest.
+        """
         return self._fit.cv_table.copy()
 
     @property

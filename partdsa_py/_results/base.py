@@ -73,6 +73,7 @@ class OneSize:
             cv_table=fit.cv_table,
             chosen_size=fit.chosen_size,
             is_fixed=self._is_fixed,
+            card=fit.card(size),
         )
 
     def _route(self, data: Any) -> tuple[Integers, pd.Index]:

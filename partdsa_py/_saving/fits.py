@@ -10,7 +10,7 @@ from partdsa_py._estimates.groups import Estimates
 from partdsa_py._estimates.saved import entry, read_amounts, read_numbers, require, to_json
 from partdsa_py._fitting.fit import FIXED, Description, Fit, Grouping
 from partdsa_py._fitting.sizes import Sizes
-from partdsa_py._saving.partitions import partition_from_list, partition_to_list
+from partdsa_py._saving.partitions import card_from_dict, card_to_dict, partition_from_list, partition_to_list
 
 _RISKS = ("train_risk", "cv_risk", "cv_se")
 _NOT_REACHED = "not reached"
@@ -28,6 +28,8 @@ def fit_to_dict(fit: Fit, shown_size: int) -> dict[str, Any]:
         "honest": fit.is_honest,
         **{name: to_json(getattr(fit.sizes, name)) for name in _RISKS},
         "groupings": list(map(grouping_to_dict, groupings)),
+        "explained": None if fit.sizes.explained is None else to_json(fit.sizes.explained),
+        "cards": None if fit.sizes.cards is None else list(map(card_to_dict, fit.sizes.cards)),
     }
 
 
@@ -46,7 +48,13 @@ def fit_from_dict(saved: dict[str, Any]) -> tuple[Fit, int]:
     risks = [
         read_numbers(saved, name, (len(by_size),), gaps=is_fixed or name != "train_risk") for name in _RISKS
     ]
-    sizes = Sizes([grouping.partition for grouping in by_size.values()], *risks)
+    sizes = Sizes([grouping.partition for grouping in by_size.values()], risks[0], risks[1], risks[2])
+    if saved["explained"] is not None:
+        sizes = sizes._replace(explained=read_numbers(saved, "explained", (len(by_size),)))
+    if saved["cards"] is not None:
+        cards = [card_from_dict(card, schema.variables) for card in saved["cards"]]
+        require([len(card.thresholds) + 1 for card in cards] == list(by_size), "cards", "one for each size")
+        sizes = sizes._replace(cards=cards)
     description = description_from_dict(saved["description"])
     fit = Fit(
         saved["method"],

@@ -13,6 +13,8 @@ def migrated(model: Any, kind: str, version: int) -> Any:
 
 def _from_1_to_2(model: dict[str, Any], kind: str) -> dict[str, Any]:
     """Version 2 has further kinds of outcome, and entries that a model of version 1 gets empty."""
+    if kind == "groups":
+        model = model | {"explained": None, "cards": None}
     if "description" in model:
         description = model["description"]
         # Version 1 has the number of rows only as it was printed, such as "1,200; 3 more left out …".

@@ -1,4 +1,4 @@
-"""Partitions as JSON values. JSON has no infinity, so an open end is left out."""
+"""Partitions and cards as JSON values. JSON has no infinity, so an open end is left out."""
 
 from collections.abc import Sequence
 from math import inf
@@ -7,6 +7,7 @@ from typing import Any
 from partdsa_py._checks import is_whole
 from partdsa_py._data.variable import Variable
 from partdsa_py._estimates.saved import require
+from partdsa_py._rules.card import Card, Item
 from partdsa_py._search.partition import Condition, Partition
 
 
@@ -24,6 +25,24 @@ def partition_from_list(saved: Any, variables: Sequence[Variable]) -> Partition:
     require(partition and all(partition), "partition", "a list of groups of boxes")
     require(len(partition) == 1 or all(map(all, partition)), "partition", "made of boxes with conditions")
     return partition
+
+
+def card_to_dict(card: Card) -> dict[str, Any]:
+    """Give each item as its condition with its points, and the totals at which the groups begin."""
+    items = [_condition_to_dict(item.condition) | {"points": item.points} for item in card.items]
+    return {"items": items, "thresholds": list(card.thresholds)}
+
+
+def card_from_dict(saved: Any, variables: Sequence[Variable]) -> Card:
+    """Check and read what `card_to_dict` gave."""
+    items = tuple(Item(_condition_from_dict(item, variables), item["points"]) for item in saved["items"])
+    thresholds = tuple(saved["thresholds"])
+    numbers = [*thresholds, *(item.points for item in items)]
+    require(
+        all(is_whole(number) and 0 < number < 2**31 for number in numbers), "points", "whole and positive"
+    )
+    require(list(thresholds) == sorted(set(thresholds)), "thresholds", "ascending")
+    return Card(items, thresholds)
 
 
 def _condition_to_dict(condition: Condition) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from partdsa_py._losses.loss import Loss
 from partdsa_py._losses.options import LossChoice
 from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
 from partdsa_py._outcomes.censored.exposure import deviance_response
+from partdsa_py._outcomes.censored.family import Hazards
 from partdsa_py._outcomes.censored.losses import LOSSES
 from partdsa_py._outcomes.censored.scores import SurvivalScorer
 from partdsa_py._outcomes.censored.time_grid import GroupCurves, TimeGrid
@@ -153,6 +154,10 @@ class SurvivalOutcome(Outcome):
         """Hold each group's curve at a few shared times."""
         grid = TimeGrid.fit(self, case_weights, loss.horizon)
         return grid, GroupCurves(self, grid)
+
+    def family(self, weights: Floats) -> Hazards:
+        """Give proportional hazards on this kind's risk sets."""
+        return Hazards(self.risk_sets(weights), weights, "Cox model")
 
     def scorer(self, weights: Floats) -> SurvivalScorer:
         """Prepare concordance and the Brier skill."""

@@ -21,6 +21,7 @@ from partdsa_py._limits import MAX_CLASSES
 from partdsa_py._losses.loss import Loss, in_every_column
 from partdsa_py._losses.options import LossChoice, LossOptions
 from partdsa_py._outcomes.classes.estimates import ClassEstimates
+from partdsa_py._outcomes.classes.family import TwoClasses
 from partdsa_py._outcomes.classes.scores import ClassScorer, class_scores
 from partdsa_py._search.response import Cost, Response
 
@@ -151,6 +152,18 @@ class ClassOutcome(Outcome):
 
     def _shares(self, weights: Floats, group_of_row: Integers, n_groups: int) -> Floats:
         return ClassEstimates.fit(self, weights, group_of_row, n_groups).shares
+
+    def check_guidable(self) -> None:
+        """Refuse more than two classes."""
+        if len(self.classes) > 2:
+            raise ValueError(
+                f"A guide estimates one risk for each row, but the outcome has {len(self.classes)} classes: "
+                f"{listing(self.classes)}. Use PartDSA, or merge them into two."
+            )
+
+    def family(self, weights: Floats) -> TwoClasses:
+        """Give the chance of the second class."""
+        return TwoClasses(self.codes == 1, weights)
 
     def scorer(self, weights: Floats) -> ClassScorer:
         """Prepare the accuracy and the Brier skill."""

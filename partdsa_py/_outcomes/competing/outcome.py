@@ -16,6 +16,7 @@ from partdsa_py._data.values import label, match_levels, recode
 from partdsa_py._estimates.curves import life_tables
 from partdsa_py._estimates.risk_sets import Timeline
 from partdsa_py._losses.loss import Loss
+from partdsa_py._outcomes.censored.family import Hazards
 from partdsa_py._outcomes.censored.losses import LOSSES
 from partdsa_py._outcomes.censored.outcome import SurvivalOutcome, check_times
 from partdsa_py._outcomes.censored.time_grid import DECIMALS, TimeGrid
@@ -188,6 +189,10 @@ class CompetingOutcome(SurvivalOutcome):
     def tree_response(self, loss: Loss) -> Response:
         """Give the loss's response: rpart has none for competing risks."""
         return loss.response(None)
+
+    def family(self, weights: Floats) -> Hazards:
+        """Give proportional subdistribution hazards."""
+        return Hazards(self.risk_sets(weights), weights, "Fine–Gray model")
 
     def estimates_of(self, curves: Any, limit: float) -> IncidenceEstimates:
         """Name the causes of some groups' life tables."""

@@ -17,6 +17,7 @@ from partdsa_py._losses.absolute import absolute_response
 from partdsa_py._losses.loss import Loss
 from partdsa_py._losses.options import LossChoice, LossOptions
 from partdsa_py._outcomes.number.estimates import NumericEstimates
+from partdsa_py._outcomes.number.family import Numbers
 from partdsa_py._outcomes.number.scores import NumericScorer, numeric_scores
 from partdsa_py._search.response import Response
 
@@ -129,6 +130,10 @@ class NumericOutcome(Outcome):
 
     def _medians(self, weights: Floats, group_of_row: Integers, n_groups: int) -> Floats:
         return NumericEstimates.fit(self, weights, group_of_row, n_groups, "median").predictions()[:, None]
+
+    def family(self, weights: Floats) -> Numbers:
+        """Give normal errors."""
+        return Numbers(self.values, weights)
 
     def scorer(self, weights: Floats) -> NumericScorer:
         """Prepare R² and the size of the errors."""

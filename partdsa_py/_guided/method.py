@@ -1,0 +1,206 @@
+"""From the rows to a guide, and from the guide to the groups of each size."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from partdsa_py._arrays import Floats, Integers
+from partdsa_py._data.dataset import Dataset
+from partdsa_py._data.variable import Variable
+from partdsa_py._fitting.methods import Training, limits_in_prose
+from partdsa_py._fitting.row_order import rows_by_values
+from partdsa_py._fitting.sizes import Guidance, Sizes
+from partdsa_py._guided import account
+from partdsa_py._guided.bands import bands_as_boxes, best_bands
+from partdsa_py._guided.features import Cuts, Features
+from partdsa_py._guided.guide import Guide, fit_guide
+from partdsa_py._guided.points import CardLimits, find_points, totals_of
+from partdsa_py._guided.rules import find_rules
+from partdsa_py._losses.loss import Loss
+from partdsa_py._progress import Progress
+from partdsa_py._rules.card import Card, Item
+from partdsa_py._search.partition import Partition
+from partdsa_py._search.routing import assign_groups
+from partdsa_py._search.search import Settings
+
+_LEAST_MISSING = 30  # rows, before being missing can have a condition of its own
+_FIRST_SAMPLE = 25_000
+_AMPLE_STRENGTH = 100.0  # for each feature: a guide that strong is within about 1% of where more rows lead
+_LEAST_GAIN = 0.02  # of the guide's variance, for one more group
+_LEAST_CHI_SQUARED = 3.0  # which that group is expected to add in as many new rows
+_LEAST_GAIN_OF_ITEM = 0.007
+_LEAST_CHI_SQUARED_OF_ITEM = 0.0
+_TOLERANCE = 0.003  # of the guide's variance, for a rounder cut
+_TOLERATED_CHI_SQUARED = 0.3
+_MOST_TOLERANCE = 0.02
+
+
+class Described(NamedTuple):
+    """Partitions of the features, from one group up."""
+
+    partitions: list[Partition]
+    explained: Floats
+    cards: list[Card] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Guided(ABC):
+    """Fit a guide, describe it, and take as many groups as it supports."""
+
+    settings: Settings
+    cuts: Cuts
+    options: tuple[tuple[str, str], ...]
+    """The settings in words."""
+
+    @abstractmethod
+    def _describe(
+        self, features: Features, target: Floats, strength: float, variables: Sequence[Variable]
+    ) -> Described:
+        """Find the groups of each size. `target` has mean 0 and variance 1."""
+
+    def facts(self) -> list[tuple[str, str]]:
+        """List the settings, for the summary."""
+        return list(self.options)
+
+    def find_sizes(self, training: Training, n_threads: int, progress: bool | None) -> Sizes:
+        """Work on the rows in the order of their values, so that even rounding is the same in any order."""
+        dataset, variables = training.dataset, training.dataset.schema.variables
+        with Progress(2, "Fitting the guide", progress) as bar:
+            rows = rows_by_values(dataset)
+            features, guide = self._guide(dataset, rows)
+            bar.advance()
+            features = features.limited_to(self.cuts)
+            target = guide.target - np.average(guide.target, weights=features.weights)
+            if np.ptp(guide.target) > 1e-9:
+                target /= np.sqrt(np.average(target**2, weights=features.weights))
+                described = self._describe(features, target, guide.strength, variables)
+            else:
+                described = self._nothing()
+            bar.advance()
+        partitions, explained, cards = described
+        guidance = Guidance(
+            _supported_size(guide, explained),
+            (*account.facts(guide, len(features.weights), len(rows)), *training.loss.details[:1]),
+            account.size_rule(_least_gain(guide)),
+            account.notes(guide, len(partitions), self.settings),
+            account.sentences(guide),
+        )
+        no_folds = np.full(len(partitions), np.nan)
+        in_variables = [features.partition(partition, variables) for partition in partitions]
+        return Sizes(in_variables, 1 - explained, no_folds, no_folds, explained, cards, guidance)
+
+    def _nothing(self) -> Described:
+        return Described([(((),),)], np.zeros(1))
+
+    def _guide(self, dataset: Dataset, rows: Integers) -> tuple[Features, Guide]:
+        """Learn from evenly spaced rows, and from four times as many while the guide is not yet precise."""
+        n_taken = max(_FIRST_SAMPLE, 10 * self.settings.min_bucket * self.settings.max_groups)
+        while True:
+            taken = rows if 2 * n_taken > len(rows) else _spread(rows, n_taken, dataset)
+            weights = dataset.case_weights[taken]
+            least_missing = max(_LEAST_MISSING, self.settings.min_bucket)
+            features = Features.of(
+                dataset.columns[:, taken], dataset.schema.variables, weights, least_missing
+            )
+            guide = fit_guide(dataset.outcome.take(taken).family(weights), features)
+            if taken is rows or guide.strength / weights.mean() > _AMPLE_STRENGTH * len(features.values):
+                return features, guide
+            n_taken *= 4
+
+
+def _spread(rows: Integers, n_taken: int, dataset: Dataset) -> Integers:
+    """Take every so many of the sorted rows, in proportion from each status or class."""
+    if (strata := dataset.outcome.strata) is not None:
+        rows = rows[strata[rows].argsort(kind="stable")]
+    return rows[(2 * np.arange(n_taken) + 1) * len(rows) // (2 * n_taken)]
+
+
+def _least_gain(guide: Guide) -> float:
+    return max(_LEAST_GAIN, _LEAST_CHI_SQUARED / max(guide.strength, _LEAST_CHI_SQUARED))
+
+
+def _supported_size(guide: Guide, explained: Floats) -> int:
+    if not guide.finds_differences or len(explained) == 1:
+        return 1
+    return 2 + int(np.append(np.diff(explained)[1:] <= _least_gain(guide), True).argmax())
+
+
+def _tolerance(strength: float) -> float:
+    return min(max(_TOLERANCE, _TOLERATED_CHI_SQUARED / max(strength, 1.0)), _MOST_TOLERANCE)
+
+
+def _explained(groups: Integers, target: Floats, weights: Floats) -> float:
+    sums, sizes = np.bincount(groups, weights * target), np.bincount(groups, weights)
+    return min(float((sums[sizes > 0] ** 2 / sizes[sizes > 0]).sum() / weights.sum()), 1.0) * (len(sizes) > 1)
+
+
+@dataclass(frozen=True, eq=False)
+class GuidedRules(Guided):
+    """The one search, on the guide."""
+
+    name = "Guided partDSA"
+
+    def sentences(self, loss: Loss) -> list[str]:
+        """Say how it finds the groups."""
+        return [
+            "Risk groups that describe these estimates were found with the partitioning deletion/substitution/"
+            "addition algorithm (partDSA; Molinaro, Lostritto and van der Laan, 2010) under squared error, and "
+            "their cuts were rounded.",
+            f"The search allowed {limits_in_prose(self.settings)}.",
+        ]
+
+    def _describe(
+        self, features: Features, target: Floats, strength: float, variables: Sequence[Variable]
+    ) -> Described:
+        partitions = find_rules(features, target, self.settings, _tolerance(strength))
+        groups = (assign_groups(p, features.variables, features.values, len(target)) for p in partitions)
+        return Described(partitions, np.array([_explained(g, target, features.weights) for g in groups]))
+
+
+@dataclass(frozen=True, eq=False)
+class GuidedPoints(Guided):
+    """A card, and the best bands of its totals."""
+
+    max_conditions: int
+    max_points: int
+    monotone: Mapping[int, int]
+    name = "Point score"
+
+    def sentences(self, loss: Loss) -> list[str]:
+        """Say how it finds the card."""
+        return [
+            f"These estimates were approximated, by stepwise least squares, with a score of at most "
+            f"{self.max_conditions} conditions of up to {self.max_points} points each, whose totals were cut into "
+            "the risk groups that described the estimates best.",
+            f"The search allowed {limits_in_prose(self.settings)}.",
+        ]
+
+    def _nothing(self) -> Described:
+        return super()._nothing()._replace(cards=[Card((), ())])
+
+    def _describe(
+        self, features: Features, target: Floats, strength: float, variables: Sequence[Variable]
+    ) -> Described:
+        signs = [self.monotone.get(s.variable, 0) * (s.stand_in is not None) for s in features.sources]
+        limits = CardLimits(
+            self.max_conditions,
+            self.max_points,
+            self.settings.min_bucket,
+            np.array(signs, dtype=float),
+            max(_LEAST_GAIN_OF_ITEM, _LEAST_CHI_SQUARED_OF_ITEM / max(strength, 1.0)),
+            _tolerance(strength),
+        )
+        terms = find_points(features, target, limits)
+        totals = totals_of(terms, features)
+        items = tuple(Item(features.condition(term.condition, variables), term.points) for term in terms)
+        bands = best_bands(totals, target, features.weights, self.settings)
+        return Described(
+            [bands_as_boxes(terms, thresholds, features.variables) for thresholds in bands],
+            np.array(
+                [_explained(np.searchsorted(t, totals, "right"), target, features.weights) for t in bands]
+            ),
+            [Card(items if thresholds else (), thresholds) for thresholds in bands],
+        )

@@ -137,6 +137,7 @@ def rpart_baseline(
     data: Any,
     method: str = "cart_ipcw",
     *,
+    subset: Any = None,
     weights: Any = None,
     censoring: str = "km",
     horizon: float | str | None = "auto",
@@ -162,8 +163,8 @@ def rpart_baseline(
         The columns that the formula names.
     method : {"cart_ipcw", "lc_nll"}, default "cart_ipcw"
         rpart's ``method="anova"`` with censoring weights, or its ``method="exp"``.
-    weights, censoring, horizon, scale
-        As for `partdsa_py.CART`.
+    subset, weights, censoring, horizon, scale
+        As for `partdsa_py.CART.from_formula`.
     max_groups, min_bucket, min_split, cp, cv, select, seed
         As for `partdsa_py.CART.fit`, except that "1se" uses rpart's ``xstd``.
 
@@ -179,9 +180,16 @@ def rpart_baseline(
         Without R or a matching rpy2. The message says what to install.
     """
     loss = _LOSSES[check_word("method", method, tuple(_LOSSES))]
-    _refuse_other_kinds(formula, data, weights)
+    _refuse_other_kinds(formula, data, subset)
     model = CART.from_formula(
-        formula, data, loss=loss, weights=weights, censoring=censoring, horizon=horizon, scale=scale
+        formula,
+        data,
+        subset=subset,
+        loss=loss,
+        weights=weights,
+        censoring=censoring,
+        horizon=horizon,
+        scale=scale,
     )
     dataset, pruning = model._dataset, checked_pruning(max_groups, min_bucket, min_split, cp)
     select = check_select(select, pruning.settings.max_groups, cv is not None)
@@ -201,10 +209,10 @@ def _chosen_size(cp_table: pd.DataFrame, select: str | int) -> int:
     return choose_size(Sizes([((),) * size for size in cp_table.index], *errors), select)
 
 
-def _refuse_other_kinds(formula: str, data: Any, weights: Any) -> None:
+def _refuse_other_kinds(formula: str, data: Any, subset: Any) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the model reads the data again, and warns then
-        outcome = from_formula(formula, data, weights).outcome
+        outcome = from_formula(formula, data, subset=subset).outcome
     if type(outcome) in EXTENDED:
         raise ValueError(f"rpart_baseline does not apply to {outcome.description}. Use partdsa_py.CART.")
 

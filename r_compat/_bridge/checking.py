@@ -50,6 +50,7 @@ def cross_check(
     data: Any,
     fit: Results | None = None,
     *,
+    subset: Any = None,
     weights: Any = None,
     censoring: str = "km",
     horizon: float | str | None = "auto",
@@ -73,9 +74,9 @@ def cross_check(
         Any model's groups, to check against these data: their estimates, and the censoring weights and
         losses behind them. The baselines take a tree's settings. By default the estimates are those of a
         new fit.
-    weights, censoring, horizon
-        As for `partdsa_py.PartDSA`; with `fit`, give those that it was given. Without a Cox model as
-        `censoring`, the Cox weights are checked on the first five complete covariates.
+    subset, weights, censoring, horizon
+        As for `partdsa_py.PartDSA.from_formula`; with `fit`, give those that it was given. Without a Cox
+        model as `censoring`, the Cox weights are checked on the first five complete covariates.
     cv, seed
         The folds of the baselines, as for `partdsa_py.PartDSA.fit`.
 
@@ -93,7 +94,7 @@ def cross_check(
         raise TypeError(
             f"fit must be the results of PartDSA or CART, or of another model of groups, not a {type(fit).__name__}."
         )
-    dataset = from_formula(formula, data, weights, censoring)
+    dataset = from_formula(formula, data, weights, censoring, subset)
     folds = make_folds(read_folds(cv, dataset), dataset, np.random.default_rng(check_seed(seed)))
     require_packages("survival", "rpart")
     verdicts: dict[str, Verdict] = {}
@@ -105,7 +106,7 @@ def cross_check(
             verdicts.update(_check_censoring(dataset, horizon))
             if fit is None:
                 model = PartDSA.from_formula(
-                    formula, data, weights=weights, censoring=censoring, horizon=horizon
+                    formula, data, subset=subset, weights=weights, censoring=censoring, horizon=horizon
                 )
                 verdicts.update(_named("Group", check_estimates(model.fit(cv=None, select=3), dataset, data)))
         if fit is not None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from partdsa_py import Results
-from partdsa_py._for_r import Dataset, SortedColumns, SurvivalOutcome, build_loss
+from partdsa_py._for_r import Dataset, SortedColumns, build_loss
 from r_compat._bridge.report import Verdict, first_difference
 from r_compat._bridge.weight_checks import check_weights
 
@@ -17,15 +17,18 @@ def check_fit_weights(fit: Results, dataset: Dataset) -> Verdict:
     own, options = fit._origin.dataset, fit._origin.procedure.loss_options
     if difference := _difference_in_shape(own, dataset):
         return difference
-    if options.loss == "deviance" or not isinstance(own.outcome, SurvivalOutcome):
-        return Verdict("skipped", "its loss uses none")
-    return check_weights(dataset, build_loss(own, options))
+    loss = build_loss(own, options)
+    if fit._findings.is_fixed or loss.name == "deviance":
+        return Verdict("skipped", "it uses none")
+    return check_weights(dataset, loss)
 
 
 def check_refit(fit: Results, dataset: Dataset) -> Verdict:
     """Run the fit's whole procedure on `dataset`, and compare the risks of every size."""
     if fit._origin is None:
         return Verdict("skipped", "a fit that was loaded or converted cannot be run again")
+    if fit._findings.is_fixed:
+        return Verdict("skipped", "its groups were given, so it has none")
     if difference := _difference_in_shape(fit._origin.dataset, dataset):
         return difference
     try:

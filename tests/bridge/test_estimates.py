@@ -1,8 +1,10 @@
 """cross_check on the estimates of each kind of outcome, and what the rest of r_compat refuses."""
 
+import warnings
+
 import pytest
 
-from partdsa_py import PartDSA, Surv
+from partdsa_py import FixedGroups, PartDSA, Surv
 from partdsa_py._estimates import comparisons
 from r_compat import cross_check, partDSA, rpart_baseline
 from r_compat._bridge import checking
@@ -32,6 +34,19 @@ def test_the_estimates_agree(outcome, seed, weights, checked):
     found = checked(outcome, data, by_level(outcome, data, weights=weights), weights=weights)
     assert (found.loc[ESTIMATES, "result"] == "agrees").all(), found.values
     assert "differs" not in found["result"].tolist(), found.values
+
+
+@each_outcome
+@pytest.mark.parametrize("model", [PartDSA, FixedGroups])
+def test_each_models_default_fit_of_a_subset_agrees(outcome, model, checked):
+    data = table(1, 450)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Few were under observation")
+        fit = model.from_formula(outcome + "C(level)", data, subset="noise > -1").fit()
+    found = checked(outcome, data, fit, subset="noise > -1")
+    assert (found.loc[ESTIMATES, "result"] == "agrees").all(), found.values
+    assert "differs" not in found["result"].tolist(), found.values
+    assert checked(outcome, data, fit).loc["The fit's curves", "result"] == "differs"
 
 
 @each_outcome

@@ -96,7 +96,9 @@ def _with_levels(dataset: Dataset) -> Dataset:
         )
     if not is_number:
         return dataset
-    variable = variable._replace(kind="unordered", levels=tuple(map(label, values)))
+    variable = variable._replace(
+        kind="unordered", levels=tuple(map(label, values)), is_whole=False, values=()
+    )
     codes = np.where(np.isnan(column), np.nan, values.searchsorted(column))
     return replace(dataset, columns=codes[None], schema=replace(dataset.schema, variables=(variable,)))
 

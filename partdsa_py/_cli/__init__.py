@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from partdsa_py import __version__
-from partdsa_py._cli import demo, fit, predict
+from partdsa_py._cli import demo, evaluate, fit, predict
 from partdsa_py._data.remedies import on_command_line
 
 _BAD_INPUT = 2
@@ -62,8 +62,8 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Start with 'partdsa demo'. Each command has its own --help.",
     )
     parser.add_argument("--version", action="version", version=f"partdsa {__version__}")
-    commands = parser.add_subparsers(title="commands", required=True, metavar="{demo,fit,predict}")
-    for command in (demo, fit, predict):
+    commands = parser.add_subparsers(title="commands", required=True, metavar="{demo,fit,predict,evaluate}")
+    for command in (demo, fit, predict, evaluate):
         command.add_to(commands)
     return parser
 

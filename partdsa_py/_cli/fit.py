@@ -1,17 +1,16 @@
 """``partdsa fit``: from a file and a formula to risk groups."""
 
 import argparse
-import json
-import math
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from partdsa_py import PartDSA, Results
 from partdsa_py._cli.arguments import DATA_HELP, add_reading_flags, numbers, open_data
-from partdsa_py._cli.outputs import check_outputs, write_output
+from partdsa_py._cli.outputs import as_json, check_outputs, records, write_output
 from partdsa_py._data.table import Table
 from partdsa_py._data.tokens import names_in
 from partdsa_py._losses.options import all_losses
@@ -21,6 +20,7 @@ from partdsa_py._warn import warn
 _MODEL_KEYWORDS = tuple(PartDSA.from_formula.__kwdefaults__ or ())
 _FIT_KEYWORDS = tuple(PartDSA.fit.__kwdefaults__ or ())
 KEYWORDS = _MODEL_KEYWORDS + _FIT_KEYWORDS
+_OUTER_FOLDS = 5
 
 _EXAMPLES = """examples:
   partdsa fit trial.csv "Surv(time, status) ~ . - id" --report groups.html --save model.json
@@ -49,6 +49,11 @@ def add_to(commands: Any) -> None:
     add("--report", metavar="FILE", help="write a self-contained HTML report")
     add("--title", metavar="TEXT", help="the report's heading")
     add("--save", metavar="FILE", help="write the model as JSON, for 'partdsa predict'")
+    add(
+        "--validate",
+        action="store_true",
+        help="cross-validate the whole fit: held-out scores and calibration",
+    )
     add("--json", action="store_true", help="print the results as JSON instead of the summary")
     # A flag that is not given is not passed on, so the defaults live in PartDSA alone.
     _add_loss_flags(parser.add_argument_group("the loss", argument_default=argparse.SUPPRESS).add_argument)
@@ -122,28 +127,33 @@ def _run(arguments: argparse.Namespace) -> None:
     write_output(arguments.save, "the model", results.save)
     if arguments.save is not None and arguments.na:
         warn("The saved model does not remember --na. Give it to 'partdsa predict' too.")
-    write_output(arguments.report, "the report", partial(results.to_html, title=arguments.title))
-    print(_as_json(results) if arguments.json else results.summary())
+    validation = _validated(results, settings) if arguments.validate else None
+    parts = [] if validation is None else [validation]
+    write_output(
+        arguments.report, "the report", partial(results.to_html, title=arguments.title, include=parts)
+    )
+    print(*([_as_json(results, validation)] if arguments.json else [results.summary(), *parts]), sep="\n\n")
 
 
-def _as_json(results: Results) -> str:
+def _validated(results: Results, settings: dict[str, Any]) -> Any:
+    """Cross-validate the whole procedure, keeping together the rows that share a fold label."""
+    options: dict[str, Any] = {
+        keyword: settings[keyword] for keyword in ("seed", "n_jobs", "progress") if keyword in settings
+    }
+    if np.ndim(labels := settings.get("cv", 0)):
+        options["cv"] = pd.factorize(labels)[0] % _OUTER_FOLDS
+    return results.cross_validate(n_permutations=0, **options)
+
+
+def _as_json(results: Results, validation: Any) -> str:
     findings = results._findings
-    content = {
+    content: dict[str, Any] = {
         "n_groups": results.n_groups,
-        "groups": _records(results.groups.assign(rule=rule_texts(findings.partition, findings.variables))),
-        "cv_table": _records(results.cv_table),
+        "groups": records(results.groups.assign(rule=rule_texts(findings.partition, findings.variables))),
+        "cv_table": records(results.cv_table),
         "facts": dict(findings.facts),
         "notes": list(findings.notes),
     }
-    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)
-
-
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """List a table's rows, with null for NaN and infinity, which JSON lacks."""
-    return [
-        {
-            str(key): None if isinstance(cell, float) and not math.isfinite(cell) else cell
-            for key, cell in row.items()
-        }
-        for row in table.reset_index().to_dict("records")
-    ]
+    if validation is not None:
+        content["validation"] = {name: records(table) for name, table in validation._tables().items()}
+    return as_json(content)

@@ -1,9 +1,14 @@
-"""Files that a command writes: checked before the work, and announced after it."""
+"""What a command writes: JSON, and files that are checked before the work and announced after it."""
 
+import json
+import math
 import os
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
@@ -30,3 +35,19 @@ def write_output(name: str | None, what: str, write: Callable[[str], None]) -> N
         write(name)
         sys.stdout.flush()
         print(f"Wrote {what} to {name}{replacing}.", file=sys.stderr)
+
+
+def as_json(content: dict[str, Any]) -> str:
+    """Write strict JSON."""
+    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """List a table's rows, with null for NaN and infinity, which JSON lacks."""
+    return [
+        {
+            str(key): None if isinstance(cell, float) and not math.isfinite(cell) else cell
+            for key, cell in row.items()
+        }
+        for row in table.reset_index().to_dict("records")
+    ]

@@ -70,14 +70,14 @@ def _run(arguments: argparse.Namespace) -> None:
     names = {name for v in schema.variables for name in Term(v.name, v.expression).columns()}
     data = opened.spelt_as(names).table({variable.name: variable.levels for variable in schema.variables})
     if isinstance(results, Results):
-        _warn_of_far_values(results, data)
+        warn_of_far_values(results, data)
     text = _as_csv(opened, _predictions(results, schema, data, arguments.times), suffix)
     if arguments.output is None:
         sys.stdout.write(text)
     write_output(arguments.output, "the predictions", partial(write_atomically, text=text))
 
 
-def _warn_of_far_values(results: Results, data: pd.DataFrame) -> None:
+def warn_of_far_values(results: Results, data: pd.DataFrame) -> None:
     """Catch another unit, or a code for missing that only the fit was told about."""
     findings = results._findings
     used = [position for position in variables_in(findings.partition) if position in findings.extents]

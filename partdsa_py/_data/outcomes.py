@@ -14,6 +14,7 @@ import pandas as pd
 from partdsa_py._arrays import Flags, Floats, Integers
 
 if TYPE_CHECKING:
+    from partdsa_py._data.words import Words
     from partdsa_py._estimates.averaging import Averaging
     from partdsa_py._estimates.families import Family
     from partdsa_py._estimates.groups import Estimates
@@ -106,6 +107,10 @@ class Outcome(ABC):
     def facts(self, present: Flags) -> list[tuple[str, str]]:
         """Count what the summary says of the rows that are `present`."""
         return []
+
+    def events_by_name(self, words: "Words") -> dict[str, Flags]:
+        """Flag the rows that had each kind of event, if the outcome has events."""
+        return {}
 
     def median_follow_up(self, weights: Floats) -> float | None:
         """Give the median time under observation, if the outcome has times."""

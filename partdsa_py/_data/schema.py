@@ -93,12 +93,16 @@ class Schema:
         if self.subset is not None:
             warn_of_rows_outside(self.subset, table)
         raw, outcome_index = self.raw_outcome(table, y)
-        if weights is None and self.weights_column is not None and self.weights_column in table:
-            weights = self.weights_column
-        case_weights = read_weights(weights, table, outcome_index)
+        case_weights = read_weights(self.weights_in(table, weights), table, outcome_index)
         outcome, kept = code_outcome(raw, self.coding, table.index)
         all_rows = np.ones(len(table.index), dtype=bool)
         return outcome, kept_weights(case_weights, kept), all_rows if kept is None else kept
+
+    def weights_in(self, table: Table, weights: Any) -> Any:
+        """Give the weights that the user passed, or else the name of training's column if the table has it."""
+        if weights is None and self.weights_column is not None and self.weights_column in table:
+            return self.weights_column
+        return weights
 
     def raw_outcome(self, table: Table, y: Any) -> tuple[RawOutcome, pd.Index | None]:
         """Give the outcome `y`, or else the formula's, before coding; and the index that `y` came with."""

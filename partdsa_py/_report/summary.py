@@ -120,7 +120,7 @@ def summarise(findings: Findings) -> Summary:
     """Gather the tables and notes of a fit."""
     sizes = () if findings.is_fixed else (sizes_table,)
     builders = facts_table, *sizes, groups_table, times_table, means_table, rules_in_words
-    notes = [*by_time_notes(findings), *notes_of(findings)]
+    notes = [*dict.fromkeys([*findings.cautions, *by_time_notes(findings), *notes_of(findings)])]
     return Summary(f"{findings.method} risk groups", [build(findings) for build in builders], notes)
 
 

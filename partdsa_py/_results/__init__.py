@@ -10,6 +10,7 @@ from partdsa_py._checks import check_whole
 from partdsa_py._estimates.prediction import read_time
 from partdsa_py._results.curves import Curves
 from partdsa_py._results.labelling import Labelling
+from partdsa_py._results.paper import Paper
 from partdsa_py._results.points import Points
 from partdsa_py._results.predictions import Predictions
 from partdsa_py._results.reports import Reports
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from partdsa_py._report.summary import Summary
 
 
-class Results(Curves, Labelling, Points, Predictions, Reports, Trust):
+class Results(Curves, Paper, Labelling, Points, Predictions, Reports, Trust):
     """The groups of one size, numbered from 1 with the lowest risk first.
 
     ``fit`` and `load` make these. Predictions keep the index and the order of the data given, which need

@@ -21,28 +21,35 @@ class Calibration(NamedTuple):
     fits: Sequence[Estimates]
     mixture: Floats
     """Reported groups × the groups of all the fits: the weight of the rows that are in both."""
+    observed: Estimates
+    for_limits: Estimates
+    """The same estimates, perhaps from lighter rows, which widens their intervals."""
 
     @classmethod
-    def of(cls, predicted: Predicted, reported_group: Integers, n_groups: int) -> Self:
+    def of(
+        cls, predicted: Predicted, reported_group: Integers, observed: Estimates, for_limits: Estimates
+    ) -> Self:
         """Cross-tabulate the rows. One whose reported group is -1 is left out."""
+        n_groups = len(observed.predictions())
         first = np.cumsum([0, *(len(fit.predictions()) for fit in predicted.fits)])
         mixture, shown = np.zeros((n_groups, first[-1])), reported_group >= 0
         own_group = first[predicted.fit_of_row] + predicted.group_of_row
         np.add.at(mixture, (reported_group[shown], own_group[shown]), predicted.weights[shown])
-        return cls(predicted.fits, mixture)
+        return cls(predicted.fits, mixture, observed, for_limits)
 
-    def default_time(self, observed: Estimates, time_name: str) -> float | None:
+    def default_time(self, time_name: str) -> float | None:
         """Take the middle one of the round times, or the first if some group was not followed to the middle."""
-        times = observed.default_times(time_name)[:2].tolist()
+        times = self.observed.default_times(time_name)[:2].tolist()
         if not times:
             return None
-        table = self.table(observed, times[-1])[self.mixture.any(axis=1)]
+        table = self.table(times[-1])[self.mixture.any(axis=1)]
         return times[0] if table[["predicted", "observed"]].isna().any(axis=None) else times[-1]
 
-    def table(self, observed: Estimates, time: float) -> pd.DataFrame:
+    def table(self, time: float) -> pd.DataFrame:
         """Put the mean prediction of each group's rows beside their own estimate."""
         times = np.array([time])
-        seen = observed.at_times(times, "calibration").droplevel("time")
+        seen = self.observed.at_times(times, "calibration").droplevel("time")
+        seen[["lower", "upper"]] = self.for_limits.at_times(times)[["lower", "upper"]].to_numpy()
         forecasts = np.concatenate([fit.at_times(times, "calibration")["estimate"] for fit in self.fits])
         sizes = self.mixture.sum(axis=1)
         totals = np.where(self.mixture > 0, self.mixture * forecasts, 0.0).sum(axis=1)

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partdsa_py._arrays import Integers
+from partdsa_py._estimates.groups import Estimates
 from partdsa_py._estimates.tables import with_interval
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.html import Section
 from partdsa_py._report.tables import SCORE_TITLES, groups_table
+from partdsa_py._trust.calibration import Calibration
 from partdsa_py._trust.evaluation import ScoredGroups
 from partdsa_py._trust.held_out import HeldOut, hold_out_at, outer_folds
 from partdsa_py._trust.permutation import permutation_p
@@ -24,8 +25,8 @@ class CrossValidation(ScoredGroups):
     """How the whole procedure fares on rows that it did not see. `Results.cross_validate` makes this.
 
     `groups`, `plot` and `calibration` pool the held-out rows of all folds by their risk rank. The scores are
-    the held-out ones, with the number of groups chosen anew in each fold. Their intervals take the fits without
-    each fold as given, so they are approximate.
+    the held-out ones, with the number of groups chosen anew in each fold. Their intervals are for the mean
+    performance of the fits without each fold.
     """
 
     def __init__(
@@ -39,13 +40,12 @@ class CrossValidation(ScoredGroups):
     ) -> None:
         dataset = held_out.dataset
         reported = Ranking.of(findings.partition, dataset)
-        ranks = _matched_ranks(held_out, reported)
-        estimates = findings.estimates.like(dataset.outcome, held_out.weights * (ranks >= 0), ranks.clip(0))
-        super().__init__(findings, estimates, held_out, ranks, dataset.schema.coding.in_days)
+        calibration = _calibration_by_rank(held_out, reported, findings.estimates)
+        super().__init__(findings, held_out, calibration, dataset.schema.coding.in_days)
         self._apparent = dataset.outcome.scorer(dataset.case_weights).group_scores(
             findings.estimates, reported.groups
         )
-        self._same_size = same_size.table()
+        self._same_size = same_size.scores()
         self._size_varied = same_size.sizes != held_out.sizes
         self._sizes = held_out.sizes
         self._p_value = p_value
@@ -66,12 +66,13 @@ class CrossValidation(ScoredGroups):
     def table(self) -> pd.DataFrame:
         """By score: its ``apparent`` value on the rows that were fitted, and two values on held-out rows.
 
-        For ``held_out`` each fold chose its number of groups anew. For ``same_size`` each had the reported
-        number, so that is the one to compare with ``apparent``. Both have 95% limits, such as ``held_out_lower``.
+        For ``held_out`` each fold chose its number of groups anew; its 95% limits are ``held_out_lower`` and
+        ``held_out_upper``. For ``same_size`` each had the reported number, so that is the one to compare with
+        ``apparent``. It has no limits, because the reported number was chosen on all the rows.
         """
-        held_out, same_size = self._with_limits.to_numpy(), self._same_size.to_numpy()
-        columns = {**with_interval("held_out", held_out), **with_interval("same_size", same_size)}
-        return pd.DataFrame({"apparent": self._apparent, **columns}, self._with_limits.index)
+        held_out = with_interval("held_out", self._with_limits.to_numpy())
+        columns = {"apparent": self._apparent, **held_out, "same_size": self._same_size}
+        return pd.DataFrame(columns, self._with_limits.index)
 
     def _sections(self) -> list[Section]:
         size = len(self._findings.partition)
@@ -79,8 +80,11 @@ class CrossValidation(ScoredGroups):
             f"The patients were dealt into {len(self.sizes)} folds, and each fold was scored by a fit to the others "
             "(held out). The apparent score is on the patients who were fitted, and is usually too good."
         )
-        apparent = pd.DataFrame({"value": self._apparent, "lower": np.nan, "upper": np.nan})
-        sources = {"Apparent": apparent, "Held out": self._same_size}
+        apparent, same_size = (
+            pd.DataFrame({"value": scores, "lower": np.nan, "upper": np.nan})
+            for scores in (self._apparent, self._same_size)
+        )
+        sources = {"Apparent": apparent, "Held out": self._with_limits}
         if self._size_varied:
             text += (
                 f" Compare it with the held-out score at the same size, {size} group{'s' * (size > 1)}. In the last "
@@ -88,8 +92,8 @@ class CrossValidation(ScoredGroups):
             )
             sources = {
                 "Apparent": apparent,
-                "Held out, same size": self._same_size,
-                "Own size": self._with_limits,
+                "Held out, same size": same_size,
+                "Held out, own size": self._with_limits,
             }
         ranks = "Each patient is counted in the group that the fit without them gave them."
         if set(self.sizes) != {size}:
@@ -105,7 +109,7 @@ class CrossValidation(ScoredGroups):
         ]
 
     def _sentences(self) -> list[str]:
-        repeated = f"For internal validation, the whole procedure was repeated in {len(self.sizes)}-fold cross-validation."
+        repeated = f"The whole procedure was validated internally by {len(self.sizes)}-fold cross-validation."
         test = (
             "The hypothesis that no covariate is related to the outcome was tested by repeating that "
             f"cross-validation on {self._n_permutations:,} permutations of the outcomes."
@@ -151,9 +155,18 @@ def _test_in_words(score: str, p_value: float, n_permutations: int) -> str:
     ) + " A smaller p needs more shuffles." * (n_as_good == 0)
 
 
-def _matched_ranks(held_out: HeldOut, reported: Ranking) -> Integers:
-    """Give each held-out row the reported rank that matches its group, or -1 if its fit ranks nobody."""
-    ranks = np.zeros(len(held_out.weights), dtype=np.intp)
-    for (partition, _), rows in zip(held_out.groupings, held_out.rows, strict=True):
-        ranks[rows] = Ranking.of(partition, held_out.dataset).matched_to(reported)[rows]
-    return ranks
+def _calibration_by_rank(held_out: HeldOut, reported: Ranking, like: Estimates) -> Calibration:
+    """Pool the held-out rows by the reported rank that matches their group. A fit with one group ranks nobody."""
+    dataset, weights = held_out.dataset, held_out.weights
+    by_fit = np.array([Ranking.of(one.partition, dataset).matched_to(reported) for one in held_out.groupings])
+    ranks = by_fit[held_out.fit_of_row, np.arange(len(weights))]
+    # As for the scores, the part of a row's membership that differs from fit to fit counts twice in the variance.
+    lighter = np.zeros(len(weights))
+    for rank in np.unique(ranks[(ranks >= 0) & (weights > 0)]):
+        own = weights * (ranks == rank)
+        between = (weights * (by_fit == rank).var(axis=0, ddof=1)).sum() if len(by_fit) > 1 else 0.0
+        lighter += own / (1 + between / own.sum())
+    observed, for_limits = (
+        like.like(dataset.outcome, w, ranks.clip(0)) for w in (weights * (ranks >= 0), lighter)
+    )
+    return Calibration.of(held_out, ranks, observed, for_limits)

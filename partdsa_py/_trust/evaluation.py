@@ -1,5 +1,6 @@
 """A model's groups on independent data."""
 
+from abc import abstractmethod
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,6 @@ from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.messages import listing
 from partdsa_py._data.outcomes import Outcome
 from partdsa_py._display.text import number
-from partdsa_py._estimates.groups import Estimates
 from partdsa_py._estimates.prediction import read_time
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.html import Section
@@ -29,20 +29,15 @@ class ScoredGroups(Displayed):
     """Groups and scores from rows that the search did not see."""
 
     def __init__(
-        self,
-        findings: Findings,
-        estimates: Estimates,
-        predicted: Predicted,
-        group_of_row: Integers,
-        in_days: bool,
+        self, findings: Findings, predicted: Predicted, calibration: Calibration, in_days: bool
     ) -> None:
-        self._findings = replace(findings, estimates=estimates)
+        self._findings = replace(findings, estimates=calibration.observed)
         self._partition = findings.partition
         self._with_limits = predicted.table()
         self._scores: dict[str, float] = self._with_limits["value"].to_dict()
-        self._calibration = Calibration.of(predicted, group_of_row, len(findings.partition))
+        self._calibration = calibration
         self._in_days = in_days
-        self._default_time = self._calibration.default_time(estimates, findings.outcome_name)
+        self._default_time = calibration.default_time(findings.outcome_name)
 
     def _score(self, name: str) -> float:
         if name not in self._scores:
@@ -53,6 +48,11 @@ class ScoredGroups(Displayed):
         self._score(name)
         lower, upper = self._with_limits.loc[name, ["lower", "upper"]].tolist()
         return lower, upper
+
+    @property
+    @abstractmethod
+    def table(self) -> pd.DataFrame:
+        """The scores."""
 
     @property
     def groups(self) -> pd.DataFrame:
@@ -127,7 +127,7 @@ class ScoredGroups(Displayed):
             observed.at_times(np.empty(0), "calibration")
             raise ValueError("These rows were not followed for long enough to suggest a time. Give one.")
         time = self._default_time if time is None else read_time(time, self._in_days)
-        table = self._calibration.table(observed, time)
+        table = self._calibration.table(time)
         for column, where in (("predicted", "in training"), ("observed", "in these rows")):
             if unknown := table.index[table[column].isna() & (table["n"] > 0)].tolist():
                 warn(
@@ -155,10 +155,19 @@ class ScoredGroups(Displayed):
 
         return plot_calibration(self.calibration(time), self._findings, ax)
 
+    def _show_calibration_at(self, time: float) -> None:
+        """Print and report the calibration at this time, in place of the default."""
+        self._default_time = float(self.calibration(time)["time"].iloc[0])
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """Give what is printed, as numbers."""
+        tables = {"scores": self.table, "groups": self.groups}
+        return tables if self._default_time is None else tables | {"calibration": self.calibration()}
+
     def _calibration_sections(self) -> list[Section]:
         if self._default_time is None:
             return []
-        table = self._calibration.table(self._findings.estimates, self._default_time)
+        table = self._calibration.table(self._default_time)
 
         def draw(ax: "Axes") -> "Axes":
             from partdsa_py._trust.plots import plot_calibration
@@ -195,7 +204,8 @@ class Evaluation(ScoredGroups):
         self, findings: Findings, predicted: Predicted, other: Predicted | None, in_days: bool
     ) -> None:
         estimates = findings.estimates.like(predicted.outcome, predicted.weights, predicted.group_of_row)
-        super().__init__(findings, estimates, predicted, predicted.group_of_row, in_days)
+        calibration = Calibration.of(predicted, predicted.group_of_row, estimates, estimates)
+        super().__init__(findings, predicted, calibration, in_days)
         self._scores |= estimates.tests()
         self._differences = None if other is None else predicted.differences(other)
 

@@ -13,6 +13,7 @@ from partdsa_py._fitting.folds import make_folds, read_folds, splits_clusters
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._search.partition import variables_in
 from partdsa_py._search.routing import assign_groups
+from partdsa_py._trust.ranks import Ranking
 from partdsa_py._trust.refitting import Failure, refit, refit_sizes, report_failures
 from partdsa_py._trust.scoring import Predicted
 from partdsa_py._workers import run_on_workers
@@ -104,3 +105,7 @@ class HeldOut(Predicted):
         """Give the groups of one fit's held-out rows, were these their values."""
         variables = self.dataset.schema.variables
         return assign_groups(self.groupings[fit].partition, variables, columns, len(self.rows[fit]))
+
+    def groups_under(self, fit: int) -> Integers:
+        """Give every row its group in one fit, the rows that it saw too."""
+        return Ranking.of(self.groupings[fit].partition, self.dataset).groups

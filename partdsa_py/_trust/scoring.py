@@ -39,6 +39,10 @@ class Predicted:
         self.fit_of_row = fit_of_row
         self.group_of_row = group_of_row
 
+    def groups_under(self, fit: int) -> Integers:
+        """Give every row its group in one fit. A subclass with several fits must say how."""
+        return self.group_of_row
+
     def scores(self) -> dict[str, float]:
         """Give the scores that `Scorer.group_scores` names."""
         return self._rank_scores(self.group_of_row) | self._prediction_scores(self.group_of_row)
@@ -49,7 +53,7 @@ class Predicted:
         return score(group_of_row)[name]
 
     def table(self) -> pd.DataFrame:
-        """By score: its ``value``, and the 95% limits ``lower`` and ``upper``. They take the fits as given."""
+        """By score: its ``value``, and the 95% limits ``lower`` and ``upper``."""
         rows = {}
         for name, value in self.scores().items():
             limits = value + Z_95 * self._error(self._influences[name]) * np.array([-1, 1])
@@ -72,9 +76,17 @@ class Predicted:
         columns = ["value", "against", "difference", "lower", "upper", "p"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("score")
 
-    def _error(self, influence: Floats) -> float:
-        """Give the standard error. A case weight counts as that many independent rows."""
-        return float(np.sqrt((self.weights * influence**2)[self.weights > 0].sum()))
+    def _error(self, influences: Floats) -> float:
+        """Give the standard error from one score's `_influences`. A case weight counts as that many rows.
+
+        A row of one fold also shapes the fits that the other folds are scored by, so the folds' errors are
+        correlated. The part of a row's influence that differs from fit to fit therefore counts twice.
+        """
+        counted = self.weights > 0
+        own, by_fit = influences[0, counted], influences[1:, counted]
+        by_fit = by_fit[~np.isnan(by_fit).any(axis=1)]
+        between = by_fit.var(axis=0, ddof=1) if len(by_fit) > 1 else 0.0
+        return float(np.sqrt((self.weights[counted] * (own**2 + between)).sum()))
 
     @property
     def _weights_by_fit(self) -> list[Floats]:
@@ -93,6 +105,15 @@ class Predicted:
 
     @cached_property
     def _influences(self) -> dict[str, Floats]:
+        """By score, each row's influence; then, if there are several fits, its influence were each the only one."""
+        layers = [self._held_out_influences()]
+        for fit in range(len(self.fits)) if len(self.fits) > 1 else ():
+            groups, only = self.groups_under(fit), np.full(len(self.weights), fit)
+            ranked = self._scorer.rank_influences(self.weights, groups)
+            layers.append(ranked | self._scorer.prediction_influences(self._forecasts, only, groups))
+        return {name: np.array([layer[name] for layer in layers]) for name in layers[0]}
+
+    def _held_out_influences(self) -> dict[str, Floats]:
         influences = self._scorer.prediction_influences(self._forecasts, self.fit_of_row, self.group_of_row)
         by_fit = [(w.sum(), self._scorer.rank_influences(w, self.group_of_row)) for w in self._weights_by_fit]
         for name in self._scorer.rank_score_names:

@@ -13,6 +13,7 @@ from partdsa_py._data.messages import listing, name_rows
 from partdsa_py._data.outcome_coding import RawOutcome, not_as_fitted, refuse_extreme, rows_kept
 from partdsa_py._data.outcomes import GroupValues, Outcome, OutcomeCoding
 from partdsa_py._data.surv import Surv
+from partdsa_py._data.words import Words
 from partdsa_py._estimates.curves import Curve, life_tables
 from partdsa_py._estimates.risk_sets import RiskSets, Timeline
 from partdsa_py._losses.loss import Loss
@@ -84,6 +85,10 @@ class SurvivalOutcome(Outcome):
         """Count the events."""
         events = self.event[present]
         return [("Events", f"{events.sum():,} ({1 - events.mean():.1%} of the rows are censored)")]
+
+    def events_by_name(self, words: Words) -> dict[str, Flags]:
+        """Flag the events."""
+        return {"n (%)": self.event}
 
     def median_follow_up(self, weights: Floats) -> float:
         """Give the median by reverse Kaplan–Meier."""

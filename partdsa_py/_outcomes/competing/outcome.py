@@ -13,6 +13,7 @@ from partdsa_py._data.outcome_coding import RawOutcome, not_as_fitted, rows_kept
 from partdsa_py._data.outcomes import GroupValues, OutcomeCoding
 from partdsa_py._data.surv import Surv
 from partdsa_py._data.values import label, match_levels, recode
+from partdsa_py._data.words import Words
 from partdsa_py._estimates.curves import life_tables
 from partdsa_py._estimates.risk_sets import Timeline
 from partdsa_py._losses.loss import Loss
@@ -132,6 +133,13 @@ class CompetingOutcome(SurvivalOutcome):
         censored, events, competing = np.bincount(self.state[present].clip(max=2), minlength=3)
         share = censored / present.sum()
         return [("Events", f"{events:,}, and {competing:,} competing ({share:.1%} of the rows are censored)")]
+
+    def events_by_name(self, words: Words) -> dict[str, Flags]:
+        """Flag the events of each cause."""
+        names = [words.cause(cause) for cause in self.causes]
+        if words.endpoint and label(self.causes[0]) not in words.causes:
+            names[0] = words.endpoint
+        return dict(zip(names, self._ways_out[1:], strict=True))
 
     def take(self, rows: Integers) -> Self:
         """Give the outcome of these rows."""

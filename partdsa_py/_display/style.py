@@ -6,33 +6,18 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 
-# Seven of Okabe and Ito's colours and three of Paul Tol's: both sets are made for colour-blind readers.
-# Green comes late, so that the highest risk of a few groups never looks safe.
-PALETTE = (
-    "#0072B2", "#E69F00", "#D55E00", "#882255", "#000000",
-    "#009E73", "#56B4E9", "#CC79A7", "#999933", "#332288",
-)  # fmt: skip
-INK = "#222222"
-GREY = "#777777"
-_DASHES = ("-", "--", ":", "-.")
+from partdsa_py._display.colours import colour_of, dashes_of
 
 
-def colour_of(group: int) -> str:
-    """Give the colour of a group, counted from 0. Past ten the colours repeat."""
-    return PALETTE[group % len(PALETTE)]
-
-
-def dashes_of(group: int) -> str:
-    """Give the line style that tells apart groups of one colour."""
-    return _DASHES[group // len(PALETTE) % len(_DASHES)]
-
-
-def tint_of(group: int, strength: float) -> tuple[float, float, float]:
-    """Mix a group's colour with white. Unlike transparency, this survives every file format."""
-    red, green, blue = (1 - strength * (1 - part) for part in to_rgb(colour_of(group)))
-    return red, green, blue
+def line_of(group: int, n_groups: int) -> dict[str, Any]:
+    """Give the style of a group's line."""
+    dashes = dashes_of(group, n_groups)
+    return {
+        "color": colour_of(group, n_groups),
+        "linestyle": (0, dashes) if dashes else "-",
+        "linewidth": 1.6,
+    }
 
 
 def axes_or_new(ax: Axes | None, width: float = 6.4, height: float = 4.2) -> Axes:
@@ -48,8 +33,8 @@ def axes_or_new(ax: Axes | None, width: float = 6.4, height: float = 4.2) -> Axe
 
 def label_axes(ax: Axes, x: str, y: str) -> None:
     """Name the axes in literal text, and leave out the frame's top and right."""
-    ax.set_xlabel(wrapped(x, 60), parse_math=False)
-    ax.set_ylabel(wrapped(y, 40), parse_math=False)
+    for axis, text, width in ((ax.xaxis, x, 60), (ax.yaxis, y, 40)):
+        axis.set_label_text("\n".join(wrapped(line, width) for line in text.split("\n")), parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)
 
 
@@ -57,7 +42,9 @@ def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], besid
     """Add a legend in literal text, `beside` the axes or within them."""
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1.02)} if beside else {"loc": "best"}
     columns = 1 + (len(handles) - 1) // 16
-    legend = ax.legend(handles, labels, frameon=False, fontsize="small", ncols=columns, **place)
+    legend = ax.legend(
+        handles, labels, frameon=False, fontsize="small", ncols=columns, handlelength=2.4, **place
+    )
     for text in legend.get_texts():
         text.set_parse_math(False)
 
@@ -65,3 +52,9 @@ def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], besid
 def wrapped(text: str, width: int) -> str:
     """Break a user's text into lines, without the control characters that no font has."""
     return textwrap.fill("".join(char if char.isprintable() else " " for char in text), width)
+
+
+def shortened(text: str, width: int) -> str:
+    """Cut a user's text down to one line, and mark the cut."""
+    line = wrapped(text, len(text) + 1)
+    return line if len(line) <= width else line[: width - 1] + "…"

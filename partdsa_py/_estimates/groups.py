@@ -9,6 +9,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.words import Words
+from partdsa_py._display.charts import Chart
 from partdsa_py._display.text import capitalised
 from partdsa_py._estimates.curves import Curve
 
@@ -89,6 +90,10 @@ class Estimates(Predictor, ABC):
     def notes(self, words: Words) -> list[str]:
         """Explain the table, in sentences to print under it."""
         return []
+
+    def chart(self, words: Words, until: float | None = None) -> Chart | None:
+        """Give what `draw` shows as curves over time, if it does. Then `draw` takes their options too."""
+        return None
 
     @abstractmethod
     def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words) -> "Axes":

@@ -56,9 +56,8 @@ def render_html(
 
 def _view(findings: Findings) -> dict[str, Any]:
     """Gather what the page shows for one size."""
-    from partdsa_py._display.style import colour_of
+    from partdsa_py._display.colours import colour_of
     from partdsa_py._report.plots import plot_partition, plot_rules, plot_survival
-    from partdsa_py._report.plots.diagram import diagram_size
 
     size = len(findings.partition)
     rules = rules_table(findings.partition, findings.variables)
@@ -71,7 +70,7 @@ def _view(findings: Findings) -> dict[str, Any]:
             "rules",
             "The rules.",
             partial(plot_rules, findings),
-            diagram_size(findings),
+            _INCHES,
         ),
     ]
     uses = Counter(
@@ -87,7 +86,7 @@ def _view(findings: Findings) -> dict[str, Any]:
     return {
         "size": size,
         "groups": groups_table(findings),
-        "colours": [colour_of(group) for group in range(size)],
+        "colours": [colour_of(group, size) for group in range(size)],
         "variables": [*rules.columns],
         "clauses": [rules[rules.index == group].to_numpy().tolist() or [[]] for group in range(1, size + 1)],
         "figures": [

@@ -9,7 +9,8 @@ import pandas as pd
 
 from partdsa_py._display.text import Table, capitalised, common_style, in_style, number
 from partdsa_py._report.findings import Findings
-from partdsa_py._rules import rule_texts
+from partdsa_py._rules import rule_texts, simplify
+from partdsa_py._rules.wording import EVERYONE, condition_text
 
 NOT_REACHED = "NR"
 GAP = "  "
@@ -49,10 +50,29 @@ def group_names(findings: Findings) -> list[str]:
     ]
 
 
+def legend_names(findings: Findings) -> list[str]:
+    """Name the groups in a figure, where the names that they were given stand alone."""
+    return [*findings.words.names_of(len(findings.partition))] or group_names(findings)
+
+
 def group_headlines(findings: Findings) -> list[str]:
     """Say in a few words how large each group is and what it predicts."""
     pairs = zip(findings.estimates.table()["n"], findings.estimates.headlines(findings.words), strict=True)
     return [f"n = {number(n)}, {words}" if n else "n = 0" for n, words in pairs]
+
+
+def group_clauses(findings: Findings) -> list[list[list[str]]]:
+    """Word each group as OR clauses of AND conditions. A score's group has one condition, its totals."""
+    if findings.card is not None:
+        return [[[totals]] for totals in findings.card.range_texts()]
+    variables = findings.variables
+    return [
+        [
+            [condition_text(part, variables[part.variable]) for part in clause] or [EVERYONE]
+            for clause in clauses
+        ]
+        for clauses in simplify(findings.partition, variables)
+    ]
 
 
 def facts_table(findings: Findings) -> Table:

@@ -3,6 +3,10 @@
 import os
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from partdsa_py._checks import check_switch
+from partdsa_py._estimates.prediction import read_times
 from partdsa_py._results.base import OneSize
 from partdsa_py._writing import write_atomically
 
@@ -13,7 +17,16 @@ if TYPE_CHECKING:
 class Reports(OneSize):
     """The ways in which the groups leave Python."""
 
-    def plot_survival(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_survival(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        times: Any = None,
+        until: Any = None,
+        bands: bool = True,
+        marks: bool = True,
+        at_risk: bool = True,
+    ) -> "Axes":
         """Draw the groups' Kaplan–Meier curves with numbers at risk, or their numbers or classes.
 
         With competing risks it draws the cumulative incidence of the cause, as `plot_incidence` does.
@@ -22,6 +35,12 @@ class Reports(OneSize):
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default in a new figure.
+        times : list of float, optional
+            Where to put the ticks, and so the numbers at risk. Those also follow a later ``ax.set_xticks``.
+        until : float, optional
+            The last time to show; by default the end of follow-up.
+        bands, marks, at_risk : bool, default True
+            Whether to show the pointwise 95% bands, the marks of censored patients, and the numbers at risk.
 
         Returns
         -------
@@ -29,9 +48,20 @@ class Reports(OneSize):
         """
         from partdsa_py._report.plots import plot_survival
 
-        return plot_survival(self._findings, ax)
+        options = self._curve_options(times, until, bands=bands, marks=marks, at_risk=at_risk)
+        return plot_survival(self._findings, ax, **options)
 
-    def plot_incidence(self, ax: "Axes | None" = None, *, cause: Any = None) -> "Axes":
+    def plot_incidence(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        cause: Any = None,
+        times: Any = None,
+        until: Any = None,
+        bands: bool = True,
+        marks: bool = True,
+        at_risk: bool = True,
+    ) -> "Axes":
         """With competing risks, draw the groups' cumulative incidence with numbers at risk.
 
         Parameters
@@ -40,6 +70,8 @@ class Reports(OneSize):
             Where to draw; by default in a new figure.
         cause : number or str, optional
             A status; by default the cause of interest.
+        times, until, bands, marks, at_risk
+            As for `plot_survival`.
 
         Returns
         -------
@@ -48,10 +80,33 @@ class Reports(OneSize):
         from partdsa_py._report.plots import plot_survival
 
         self._grouping.estimates.incidence_curves("plot_incidence", cause)
-        return plot_survival(self._findings, ax, cause=cause)
+        options = self._curve_options(times, until, bands=bands, marks=marks, at_risk=at_risk)
+        return plot_survival(self._findings, ax, cause=cause, **options)
+
+    def _curve_options(self, times: Any, until: Any, **switches: Any) -> dict[str, Any]:
+        """Check the options of a figure of curves, and give those that are not the defaults."""
+        in_days = self._fit.schema.coding.in_days
+        options: dict[str, Any] = {
+            name: False for name, on in switches.items() if check_switch(name, on) is False
+        }
+        if until is not None:
+            last = read_times(until, in_days)
+            if len(last) != 1:
+                raise TypeError(f"until must be one time, not {until!r}.")
+            options["until"] = float(last[0])
+        if times is not None:
+            ticks = options["times"] = np.unique(read_times(times, in_days))
+            if not len(ticks) or ticks[-1] > options.get("until", np.finfo(float).max):
+                raise ValueError(
+                    f"times must be one finite time or more, and none after until, not {times!r}."
+                )
+        estimates = self._grouping.estimates
+        if options and estimates.chart(self._words) is None:
+            raise estimates.refusal(f"{next(iter(options))}=", "a censored outcome")
+        return options
 
     def plot_cv(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the risk of each size, with the choice marked.
+        """Draw the loss of each size, or for a guided fit the share of the guide explained, with the choice marked.
 
         Parameters
         ----------
@@ -68,7 +123,7 @@ class Reports(OneSize):
         return plot_cv(self._findings, ax)
 
     def plot_rules(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the rules as a diagram.
+        """Draw the rules as a diagram, or a point score as its card.
 
         Parameters
         ----------

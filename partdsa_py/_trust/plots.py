@@ -11,17 +11,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.variable import Variable
-from partdsa_py._display.style import (
-    GREY,
-    INK,
-    add_legend,
-    axes_or_new,
-    colour_of,
-    dashes_of,
-    label_axes,
-    wrapped,
-)
-from partdsa_py._estimates.tables import risk_labels
+from partdsa_py._display.colours import GREY, INK, colour_of
+from partdsa_py._display.style import add_legend, axes_or_new, label_axes, line_of, wrapped
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.tables import group_names
 from partdsa_py._trust.calibration import curve_at
@@ -45,7 +36,7 @@ def plot_calibration(table: pd.DataFrame, findings: Findings, ax: Axes | None) -
     names = ["As predicted"]
     for group, (name, row) in enumerate(zip(group_names(findings), table.itertuples(), strict=True)):
         if not np.isnan(row.predicted + row.observed):
-            colour = colour_of(group)
+            colour = colour_of(group, len(table))
             ax.vlines(row.predicted, row.lower, row.upper, color=colour, linewidth=1.5)
             handles += ax.plot(row.predicted, row.observed, _MARKERS[group % len(_MARKERS)], color=colour)
             names.append(name)
@@ -111,13 +102,12 @@ def plot_ranks(patients: pd.DataFrame, weights: Floats, n_groups: int, ax: Axes 
         own = patients["group"].to_numpy() == group + 1
         negated, place = np.unique(-patients["keeps_rank"].to_numpy()[own], return_inverse=True)
         edges = np.append(0, np.bincount(place, weights[own]).cumsum() / weights[own].sum())
-        style: dict[str, Any] = {"color": colour_of(group), "linestyle": dashes_of(group), "linewidth": 1.5}
-        lines += ax.step(edges, -np.append(negated[0], negated), where="pre", **style)
+        lines += ax.step(edges, -np.append(negated[0], negated), where="pre", **line_of(group, n_groups))
     ax.set(xlim=(0, 1), ylim=(0, 1.02))
     ax.xaxis.set_major_formatter(PercentFormatter(1, 0))
     ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
     label_axes(ax, "Patients of the group, the steadiest first", "Resamples with the same rank")
-    names = [f"Group {group} ({label})" for group, label in enumerate(risk_labels(n_groups), 1)]
+    names = [f"Group {group + 1}" for group in range(n_groups)]
     add_legend(ax, lines, names, beside=n_groups > 4)
     return ax
 

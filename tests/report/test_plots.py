@@ -9,12 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from partdsa_py._data.variable import Variable
-from partdsa_py._display.style import colour_of, dashes_of
 from partdsa_py._estimates.curves import Curve
 from partdsa_py._outcomes.censored.estimates import SurvivalEstimates
 from partdsa_py._report.plots import plot_cv, plot_partition, plot_rules, plot_survival
 from partdsa_py._search.partition import Condition
-from tests.support.findings import awkward_findings, findings_of
+from tests.support.findings import awkward_findings, findings_of, score_findings
 from tests.support.partitions import random_partition, route
 
 PLANE = partial(plot_partition, x="$x^$ <b>", y="=1+1")
@@ -97,10 +96,6 @@ def test_a_curve_that_falls_early_in_a_long_follow_up_keeps_its_shape():
     assert np.abs(np.diff(part(ax, "group-1-curve").get_ydata())).max() < 0.01
 
 
-def test_forty_groups_have_forty_looks():
-    assert len({(colour_of(group), dashes_of(group)) for group in range(40)}) == 40
-
-
 def test_uncensored_outcomes_show_their_estimates():
     numeric, classes = findings_of(kind="numeric"), findings_of(kind="class")
     box = part(plot_survival(numeric, new_axes()), "group-2-box").get_bbox()
@@ -178,3 +173,26 @@ def test_a_constant_and_a_wholly_missing_variable_can_be_axes():
 def test_the_plane_needs_two_of_the_covariates(y, message):
     with pytest.raises(ValueError, match=message):
         plot_partition(findings_of(), "W1", y)
+
+
+def test_a_number_with_a_few_values_gets_a_categorical_axis():
+    variables = (Variable("W1", values=(0.0, 10.0, 100.0), unit="mg"), Variable("W2"))
+    ax = plot_partition(findings_of(variables=variables), "W1", "W2", new_axes())
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["0", "10", "100"]
+    assert ax.get_xlabel() == "W1 (mg)"
+    places = [(ax.transData - ax.transAxes).transform((value, 0))[0] for value in (0, 10, 100)]
+    np.testing.assert_allclose(places, [1 / 6, 1 / 2, 5 / 6])
+    assert [groups_drawn_at(ax, value, 20) for value in (0, 10, 100)] == [{1}, {1}, {2}]
+
+
+def test_a_score_is_drawn_as_its_card():
+    words = [text.get_text() for text in plot_rules(score_findings(), new_axes()).texts]
+    assert [word for word in words if not word.startswith(("n = ", "Add "))] == [
+        "Points", "W1 > 50", "+2", "W2 > 75", "+1", "Group 1 (Low)", "0 points", "Group 2 (High)", "1 point or more",
+    ]  # fmt: skip
+
+
+def test_a_guided_fit_shows_how_much_of_the_guide_each_size_explains():
+    table = findings_of().cv_table.assign(cv_risk=np.nan, explained=[0, 0.6, 0.8])
+    curve, ring = plot_cv(findings_of(cv_table=table), new_axes()).lines
+    assert (curve.get_ydata().tolist(), ring.get_xydata().tolist()) == ([0, 0.6, 0.8], [[2, 0.6]])

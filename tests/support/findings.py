@@ -8,6 +8,7 @@ import pandas as pd
 from partdsa_py._data.variable import Variable
 from partdsa_py._outcomes import ClassOutcome, NumericOutcome, SurvivalOutcome
 from partdsa_py._report.findings import Findings
+from partdsa_py._rules.card import Card, Item
 from partdsa_py._search.partition import Condition
 from tests.support.partitions import AWKWARD_TEXTS
 
@@ -43,6 +44,10 @@ def findings_of(partition=EITHER_HIGH, variables=W, kind="survival", n_rows=400,
         "chosen_size": size,
     }
     return Findings(**fields | changes)
+
+
+def score_findings():
+    return findings_of(card=Card((Item(HIGH_1, 2), Item(HIGH_2, 1)), (1,)))
 
 
 def awkward_findings(kind="survival"):

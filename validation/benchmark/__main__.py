@@ -11,7 +11,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from partdsa_py._display.style import colour_of
+from partdsa_py._display.colours import colour_of
 from validation.benchmark import measurements
 from validation.benchmark.cases import make_table, our_fit, seconds_of
 from validation.benchmark.measurements import Comparison
@@ -45,7 +45,9 @@ def draw(comparisons: Sequence[Comparison], hardware: str, path: Path) -> None:
     shown = [one for one in comparisons if one.against == "rpart" and not isnan(one.theirs)][::-1]
     figure = Figure(figsize=(8, 3.8), layout="constrained")
     ax = figure.subplots()
-    bars = ax.barh([one.case for one in shown], [one.theirs / one.ours for one in shown], color=colour_of(0))
+    bars = ax.barh(
+        [one.case for one in shown], [one.theirs / one.ours for one in shown], color=colour_of(0, 1)
+    )
     ax.bar_label(bars, [f"{duration(one.ours)} against {duration(one.theirs)}" for one in shown], padding=4)
     ax.axvline(1, color="black", linewidth=1)
     ax.margins(x=0.45)

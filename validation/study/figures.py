@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from partdsa_py._arrays import Floats
-from partdsa_py._display.style import colour_of
+from partdsa_py._display.colours import colour_of
 from validation.study.measures import CURVE_TIMES
 from validation.study.methods import PAPER_METHODS, Setting
 from validation.study.replicates import MEASURES, MOST_CURVES
@@ -24,7 +24,7 @@ def draw_stratification(results: Floats, setting: Setting, path: Path) -> None:
             chosen = results[results[:, position, MEASURES.index("size")] == size, position]
             curves = chosen[:, len(MEASURES) :].reshape(len(chosen), MOST_CURVES, len(CURVE_TIMES))
             for group in range(size if len(chosen) else 0):
-                colour = colour_of(group)
+                colour = colour_of(group, size)
                 band = np.nanquantile(curves[:, group], [0.025, 0.975], axis=0)
                 ax.fill_between(CURVE_TIMES, *band, color=colour, alpha=0.2, linewidth=0)
                 ax.plot(CURVE_TIMES, np.nanmean(curves[:, group], axis=0), color=colour)

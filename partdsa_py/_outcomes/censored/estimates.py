@@ -10,6 +10,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.words import Words
+from partdsa_py._display.charts import Chart
 from partdsa_py._display.text import capitalised, number
 from partdsa_py._estimates.comparisons import hazard_ratios, logrank_p
 from partdsa_py._estimates.curves import Cells, Curve
@@ -20,6 +21,7 @@ from partdsa_py._estimates.restricted_means import restricted_means, shared_hori
 from partdsa_py._estimates.round_times import round_times
 from partdsa_py._estimates.saved import entry, read_amounts, require
 from partdsa_py._estimates.tables import as_counts, group_table, with_interval
+from partdsa_py._outcomes.censored.chart import chart_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -152,7 +154,7 @@ class SurvivalEstimates(Estimates):
         """Give each group's median in words."""
         medians = (curve.median for curve in self.curves)
         return [
-            f"median {'not reached' if median == np.inf else words.duration(number(median))}"
+            f"median {'not reached' if median == np.inf else words.duration(number(median, 3))}"
             for median in medians
         ]
 
@@ -167,12 +169,26 @@ class SurvivalEstimates(Estimates):
         """Give the label of the time axis."""
         return words.with_time_unit("Time") if words.time_unit else name
 
-    def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words) -> "Axes":
-        """Draw the groups' curves."""
+    @property
+    def _starts(self) -> list[float]:
+        """When each curve begins."""
+        return [0.0] * len(self.curves)
+
+    def chart(self, words: Words, until: float | None = None) -> Chart:
+        """Trace the groups' curves."""
+        title = self.curve_title(words) if words.endpoint else "Survival probability"
+        return chart_of(self.curves, self._starts, title, until)
+
+    def draw(
+        self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words, **options: Any
+    ) -> "Axes":
+        """Draw the groups' curves. The options are those of `chart` and of `plot_curves`."""
         from partdsa_py._outcomes.censored.figure import plot_curves
 
-        title = self.curve_title(words) if words.endpoint else "Survival probability"
-        return plot_curves(ax, self.curves, names, outcome_name, title)
+        chart = self.chart(
+            words, **{name: options.pop(name) for name in ("until", "cause") if name in options}
+        )
+        return plot_curves(ax, chart, names, outcome_name, **options)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the life tables as JSON values."""

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from partdsa_py._arrays import Floats
-from partdsa_py._display.style import add_legend, axes_or_new, colour_of, label_axes, wrapped
+from partdsa_py._display.colours import colour_of
+from partdsa_py._display.style import add_legend, axes_or_new, label_axes, wrapped
 
 
 def plot_shares(
@@ -18,7 +19,9 @@ def plot_shares(
     places, width = np.arange(len(classes)), 0.8 / len(names)
     handles = []
     for group, shares in enumerate(table):
-        bars = ax.bar(places - 0.4 + (group + 0.5) * width, shares, 0.92 * width, color=colour_of(group))
+        bars = ax.bar(
+            places - 0.4 + (group + 0.5) * width, shares, 0.92 * width, color=colour_of(group, len(names))
+        )
         for place, bar in enumerate(bars):
             bar.set_gid(f"group-{group + 1}-class{place}")
         handles.append(bars[0])

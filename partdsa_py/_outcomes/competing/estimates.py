@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -12,17 +12,16 @@ from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.messages import listing
 from partdsa_py._data.values import NUMBER, is_json_label, label, match_levels
 from partdsa_py._data.words import Words
+from partdsa_py._display.charts import Chart
 from partdsa_py._display.text import number
 from partdsa_py._estimates.comparisons import hazard_ratios, robust_score_p
 from partdsa_py._estimates.curves import Curve
 from partdsa_py._estimates.prediction import table_by_time
 from partdsa_py._estimates.saved import entry, read_amounts, require
 from partdsa_py._estimates.tables import as_counts, group_table, with_interval
+from partdsa_py._outcomes.censored.chart import chart_of
 from partdsa_py._outcomes.censored.estimates import SurvivalEstimates, read_life_table
 from partdsa_py._outcomes.competing.curves import IncidenceCurve
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def no_survival(member: str) -> TypeError:
@@ -175,15 +174,12 @@ class IncidenceEstimates(SurvivalEstimates):
             for cause, name, role in zip(self.causes, self.cause_names(words), roles, strict=True)
         ]
 
-    def draw(
-        self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words, cause: Any = None
-    ) -> "Axes":
-        """Draw the groups' cumulative incidence of one cause."""
-        from partdsa_py._outcomes.censored.figure import plot_curves
-
-        drawn = self.cause_names(words)[position_of_cause(cause, self.causes)]
-        curves = self.incidence_curves("plot_incidence", cause)
-        return plot_curves(ax, curves, names, outcome_name, f"Cumulative incidence of {drawn}", rising=True)
+    def chart(self, words: Words, until: float | None = None, cause: Any = None) -> Chart:
+        """Trace the groups' cumulative incidence of one cause."""
+        title = f"Cumulative incidence of {self.cause_names(words)[position_of_cause(cause, self.causes)]}"
+        return chart_of(
+            self.incidence_curves("plot_incidence", cause), self._starts, title, until, rising=True
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Give the life tables as JSON values."""

@@ -84,6 +84,10 @@ class DelayedEstimates(SurvivalEstimates):
     def _first_time(self) -> float:
         return max([self.start, *(curve.entry[0] for curve in self.curves if len(curve.entry))])
 
+    @property
+    def _starts(self) -> list[float]:
+        return [curve.entry[0] if len(curve.entry) else self.start for curve in self.curves]
+
     def cautions_on_means(self) -> list[str]:
         """Point out groups that nobody had entered when the events began."""
         first_event = self.overall.time[self.overall.events > 0][:1]

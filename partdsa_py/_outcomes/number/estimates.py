@@ -111,7 +111,7 @@ class NumericEstimates(Estimates):
         """Draw the spread of each group."""
         from partdsa_py._outcomes.number.figure import plot_spreads
 
-        return plot_spreads(ax, self.quantiles, self.values, outcome_name)
+        return plot_spreads(ax, self.quantiles, self.values, names, outcome_name)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the estimates as JSON values."""

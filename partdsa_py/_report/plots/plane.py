@@ -21,7 +21,8 @@ from numpy.typing import ArrayLike
 
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.variable import Variable
-from partdsa_py._display.style import INK, add_legend, axes_or_new, label_axes, tint_of, wrapped
+from partdsa_py._display.colours import INK, tint_of
+from partdsa_py._display.style import add_legend, axes_or_new, label_axes, wrapped
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.names import position_of
 from partdsa_py._report.tables import group_names
@@ -29,7 +30,7 @@ from partdsa_py._rules import simplify
 from partdsa_py._rules.wording import admitted_levels, bound_of, number_text
 from partdsa_py._search.partition import Box, Condition
 
-_STRENGTH = 0.55
+_STRENGTH = 0.6
 _STRIPES = 80
 _THINNEST = 0.08
 """The share of its axis below which a stretch between cuts would be hard to see."""
@@ -42,6 +43,8 @@ class _Side(NamedTuple):
     edges: Floats
     shares: Floats
     """Where the edges are drawn, from 0 to 1."""
+    centres: Sequence[float]
+    """For a number with a few values, those values. Each is drawn in the middle of its stretch."""
     ticks: dict[float, str]
     admitted: list[list[Flags]]
     """Per group and clause, the stretches that it admits."""
@@ -62,11 +65,11 @@ def plot_partition(findings: Findings, x: str, y: str, ax: Axes | None = None) -
     for position, side, draw_line in zip(positions, (across, up), (ax.axvline, ax.axhline), strict=True):
         if findings.variables[position].has_missing:
             draw_line(side.edges[-2], color="white", linewidth=4, zorder=0.4)
-    handles = [Patch(color=tint_of(group, _STRENGTH)) for group in range(len(groups))]
-    labels = group_names(findings)
+    handles = [Patch(color=tint_of(group, len(groups), _STRENGTH)) for group in range(len(groups))]
+    labels = [wrapped(name, 28) for name in group_names(findings)]
     if any(len(occurring) > 1 for occurring in regions):
         others = sorted({part.variable for group in groups for box in group for part in box} - {*positions})
-        names = ", ".join(findings.variables[other].name for other in others)
+        names = ", ".join(findings.variables[other].title for other in others)
         handles.append(Patch(facecolor="white", edgecolor="0.5", hatch="////", linewidth=0))
         labels.append(wrapped(f"Depends also on {names if len(names) < 80 else 'other covariates'}", 22))
     add_legend(ax, handles, labels, beside=True)
@@ -76,27 +79,35 @@ def plot_partition(findings: Findings, x: str, y: str, ax: Axes | None = None) -
 def _side(findings: Findings, position: int, groups: Sequence[Sequence[Box]]) -> _Side:
     variable = findings.variables[position]
     asked = [[next((c for c in box if c.variable == position), None) for box in group] for group in groups]
-    label = variable.name
-    if variable.kind == "numeric":
+    label, centres = variable.title_with_unit, variable.values if len(variable.values) > 1 else ()
+    is_continuous = variable.kind == "numeric" and not centres
+    if centres:
+        values, gaps = [*centres], np.diff(centres)
+        edges, widths = (
+            np.append(centres[0] - gaps[0] / 2, centres + np.append(gaps, gaps[-1]) / 2),
+            np.ones(len(values)),
+        )
+        ticks = dict(zip(values, variable.level_titles, strict=True))
+    elif is_continuous:
         bounds = {bound for group in asked for c in group if c is not None for bound in (c.low, c.high)}
         cuts = sorted(bounds - {-inf, inf})
         values = [*cuts, inf]  # One value from each stretch (low, high] stands for all of it.
         edges, widths, ticks, is_to_scale = _numeric_stretches(
             cuts, findings.extents.get(position, (0.0, 1.0))
         )
-        label += "" if is_to_scale else " (not to scale)"
+        label += "" if is_to_scale else ("\n" if len(label) > 24 else " ") + "(not to scale)"
     else:
         values = [*range(len(variable.levels))]
         edges, widths = np.linspace(-0.5, len(values) - 0.5, len(values) + 1), np.ones(len(values))
-        ticks = dict(zip(values, variable.levels, strict=True))
+        ticks = dict(zip(values, variable.level_titles, strict=True))
     if variable.has_missing:
-        share = 0.16 if variable.kind == "numeric" else 1 / max(1, len(values))
+        share = 0.16 if is_continuous else 1 / max(1, len(values))
         extra = share * (edges[-1] - edges[0]) or 1.0
         ticks[edges[-1] + extra / 2] = "(missing)"
         edges, widths = np.append(edges, edges[-1] + extra), np.append(widths, share * widths.sum() or 1.0)
         values.append(nan)
     admitted = [[_admitted(condition, variable, values) for condition in group] for group in asked]
-    return _Side(label, edges, np.append(0, np.cumsum(widths)) / widths.sum(), ticks, admitted)
+    return _Side(label, edges, np.append(0, np.cumsum(widths)) / widths.sum(), centres, ticks, admitted)
 
 
 def _admitted(condition: Condition | None, variable: Variable, values: Sequence[float]) -> Flags:
@@ -132,8 +143,9 @@ def _numeric_stretches(
 def _set_axes(ax: Axes, across: _Side, up: _Side) -> None:
     """Scale the axes so that data drawn on top of the partition fall in their own cells."""
     for side, set_scale in ((across, ax.set_xscale), (up, ax.set_yscale)):
-        forward, back = partial(_mapped, side.edges, side.shares), partial(_mapped, side.shares, side.edges)
-        set_scale("function", functions=(forward, back))
+        middles = (side.shares[1:] + side.shares[:-1])[: len(side.centres)] / 2
+        values, shares = np.sort([*side.edges, *side.centres]), np.sort([*side.shares, *middles])
+        set_scale("function", functions=(partial(_mapped, values, shares), partial(_mapped, shares, values)))
     is_crowded = len(across.ticks) * max(map(len, across.ticks.values())) > 60
     upright = is_crowded and len(across.ticks) > 5
     x_labels = [wrapped(text, 24 if upright else 60 // len(across.ticks)) for text in across.ticks.values()]
@@ -171,7 +183,7 @@ def _draw_region(ax: Axes, groups: tuple[int, ...], cells: Flags, across: _Side,
         for i, j in np.argwhere(cells)
     ]
     region = Path.make_compound_path(*(Path(cell, closed=True) for cell in corners))
-    tints = [tint_of(group, _STRENGTH) for group in groups]
+    tints = [tint_of(group, len(across.admitted), _STRENGTH) for group in groups]
     fill = PathPatch(region, transform=ax.transAxes, facecolor=tints[0], linewidth=0, zorder=0.1)
     ax.add_artist(fill).set_gid("groups-" + "-".join(str(group + 1) for group in groups))
     starts = pairwise(np.linspace(-0.6, 1, _STRIPES + 1))

@@ -14,7 +14,7 @@ from tests.support.embedded_r import need_r
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXTRAS = {"sklearn": r"\bsklearn\b", "lifelines": "lifelines", "distributed": r"\bdask\b"}
+EXTRAS = {"sksurv": "sksurv", "sklearn": r"\bsklearn\b", "lifelines": "lifelines", "distributed": r"\bdask\b"}
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 LINK = re.compile(r"""\]\(([^)\s]+)\)|\b(?:src|href)="([^"]+)\"""")
 

@@ -7,6 +7,24 @@ except ImportError as error:
         "partdsa_py.sklearn needs scikit-learn 1.6 or later. Install it with: pip install 'scikit-learn>=1.6'"
     ) from error
 
+from partdsa_py.sklearn._guided import (
+    GuidedDSAClassifier,
+    GuidedDSARegressor,
+    GuidedDSASurvival,
+    PointScoreClassifier,
+    PointScoreRegressor,
+    PointScoreSurvival,
+)
 from partdsa_py.sklearn._partdsa import PartDSAClassifier, PartDSARegressor, PartDSASurvival
 
-__all__ = ["PartDSAClassifier", "PartDSARegressor", "PartDSASurvival"]
+__all__ = [
+    "GuidedDSAClassifier",
+    "GuidedDSARegressor",
+    "GuidedDSASurvival",
+    "PartDSAClassifier",
+    "PartDSARegressor",
+    "PartDSASurvival",
+    "PointScoreClassifier",
+    "PointScoreRegressor",
+    "PointScoreSurvival",
+]

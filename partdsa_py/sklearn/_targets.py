@@ -224,6 +224,24 @@ class Classifier(ClassifierMixin, Estimator):
         return pd.Categorical.from_codes(codes, self.classes_, ordered=True)
 
 
+class BinaryClassifier(Classifier):
+    """For two labels."""
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        return tags
+
+    def _outcome(self, y: Any) -> pd.Categorical:
+        labels = super()._outcome(y)
+        if len(self.classes_) > 2:
+            raise ValueError(
+                f"Only binary classification is supported, and y has {len(self.classes_)} classes. Use "
+                "PartDSAClassifier."
+            )
+        return labels
+
+
 def _is_censored(y: Any) -> bool:
     return isinstance(y, Surv) or (isinstance(y, np.ndarray) and y.dtype.names is not None)
 

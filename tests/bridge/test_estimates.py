@@ -4,7 +4,7 @@ import warnings
 
 import pytest
 
-from partdsa_py import FixedGroups, PartDSA, Surv
+from partdsa_py import FixedGroups, GuidedDSA, PartDSA, PointScore, Surv
 from partdsa_py._estimates import comparisons
 from r_compat import cross_check, partDSA, rpart_baseline
 from r_compat._bridge import checking
@@ -37,7 +37,7 @@ def test_the_estimates_agree(outcome, seed, weights, checked):
 
 
 @each_outcome
-@pytest.mark.parametrize("model", [PartDSA, FixedGroups])
+@pytest.mark.parametrize("model", [PartDSA, FixedGroups, GuidedDSA, PointScore])
 def test_each_models_default_fit_of_a_subset_agrees(outcome, model, checked):
     data = table(1, 450)
     with warnings.catch_warnings():

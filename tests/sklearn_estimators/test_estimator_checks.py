@@ -9,7 +9,13 @@ from sklearn.utils.estimator_checks import check_dataframe_column_names_consiste
 from sklearn.utils.validation import column_or_1d
 
 from partdsa_py import Surv
-from partdsa_py.sklearn import PartDSAClassifier, PartDSARegressor, PartDSASurvival
+from partdsa_py.sklearn import (
+    GuidedDSARegressor,
+    PartDSAClassifier,
+    PartDSARegressor,
+    PartDSASurvival,
+    PointScoreClassifier,
+)
 
 
 class SurvivalFromNumbers(PartDSASurvival):
@@ -27,10 +33,12 @@ CUTTING = [type(estimator)(min_bucket=1, min_split=2, cv=None, select=3) for est
 
 def not_applying(estimator):
     reason = "min_bucket and min_split count rows, not weight; CUTTING, which lifts them, passes this check"
-    return {"check_sample_weight_equivalence_on_dense_data": reason}
+    return {"check_sample_weight_equivalence_on_dense_data": reason} if estimator in DEFAULTS else {}
 
 
-@parametrize_with_checks(DEFAULTS, expected_failed_checks=not_applying)
+@parametrize_with_checks(
+    [*DEFAULTS, GuidedDSARegressor(), PointScoreClassifier()], expected_failed_checks=not_applying
+)
 def test_checks_with_the_defaults(estimator, check):
     check(estimator)
 

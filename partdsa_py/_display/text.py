@@ -36,3 +36,13 @@ def in_style(values: Iterable[float], style: str) -> list[str]:
 def capitalised(text: str) -> str:
     """Begin with a capital, unless the first word has its own way with them, as "pCR" has."""
     return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text
+
+
+def counted(weight: float) -> str:
+    """Write a number of patients, which case weights may have made fractional."""
+    return f"{weight:,.0f}" if weight >= 100 else number(weight, 3)
+
+
+def in_a_row(texts: Sequence[str], joint: str = "and") -> str:
+    """Join as in "a, b and c"."""
+    return f" {joint} ".join(filter(None, (", ".join(texts[:-1]), *texts[-1:])))

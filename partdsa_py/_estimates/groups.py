@@ -128,6 +128,14 @@ class Estimates(Predictor, ABC):
         """Tabulate what `curve_title` names by group and time, or refuse the public `member`."""
         raise self.refusal(member, "a censored outcome")
 
+    def every_curve_at(self, times: Floats, words: Words) -> list[tuple[str, pd.DataFrame]]:
+        """Give the title and the table of `at_times`, and those of the other curves that the kind has."""
+        return [(self.curve_title(words), self.at_times(times))]
+
+    def tally(self, words: Words) -> str:
+        """Say in a sentence what became of the patients, if they can be counted."""
+        return ""
+
     def curve_title(self, words: Words) -> str:
         """Say what the curves show, such as "Survival"."""
         return ""

@@ -15,21 +15,20 @@ def with_limits(values: Sequence[float], style: str) -> str:
     return estimate if isnan(values[1]) else f"{estimate} ({lower}, {upper})"
 
 
-def times_table(findings: Findings) -> Table:
-    """Tabulate survival, or the incidence, at the default times. An outcome without curves has no rows."""
-    estimates = findings.estimates
+def times_tables(findings: Findings) -> list[Table]:
+    """Tabulate survival, or each cause's incidence, at the default times. An outcome without curves has none."""
+    estimates, words = findings.estimates, findings.words
     times = estimates.default_times(findings.outcome_name)
-    if not len(times):
-        return Table("", (), [], "")
-    rows = [
-        (
-            str(group),
-            *(with_limits(100 * limits, ".1f") for limits in at[["estimate", "lower", "upper"]].to_numpy()),
-        )
-        for group, at in estimates.at_times(times).groupby("group")
-    ]
-    header = ("Group", *("At " + findings.words.duration(f"{time:.10g}") for time in times))
-    return Table(f"{estimates.curve_title(findings.words)}, % (95% CI)", header, rows, "r" * len(header))
+    header = ("Group", *("At " + words.duration(f"{time:.10g}") for time in times))
+    tables = []
+    for title, by_time in estimates.every_curve_at(times, words) if len(times) else ():
+        percents = 100 * by_time[["estimate", "lower", "upper"]].to_numpy().reshape(-1, len(times), 3)
+        rows = [
+            (str(group), *(with_limits(limits, ".1f") for limits in at))
+            for group, at in enumerate(percents, 1)
+        ]
+        tables.append(Table(f"{title}, % (95% CI)", header, rows, "r" * len(header)))
+    return tables
 
 
 def means_table(findings: Findings) -> Table:
@@ -53,7 +52,7 @@ def by_time_notes(findings: Findings) -> list[str]:
     estimates = findings.estimates
     if not estimates.mean_meaning:
         return []
-    has_gap = not all(map(all, times_table(findings).rows))
+    has_gap = not all(all(row) for table in times_tables(findings) for row in table.rows)
     return [
         *["A blank at a time means that the group was not followed so long."] * has_gap,
         f"Restricted mean: {estimates.mean_meaning}, counted up to the time in the table's title.",

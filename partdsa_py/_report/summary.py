@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from partdsa_py._display.text import Table
-from partdsa_py._report.by_time import by_time_notes, means_table, times_table
+from partdsa_py._report.by_time import by_time_notes, means_table, times_tables
 from partdsa_py._report.escaping import escape_latex, guard_formula
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.tables import (
     GAP,
+    card_table,
     facts_table,
     grid_lines,
     groups_table,
@@ -119,9 +120,10 @@ class Summary:
 def summarise(findings: Findings) -> Summary:
     """Gather the tables and notes of a fit."""
     sizes = () if findings.is_fixed else (sizes_table,)
-    builders = facts_table, *sizes, groups_table, times_table, means_table, rules_in_words
+    tables = [build(findings) for build in (facts_table, *sizes, groups_table)] + times_tables(findings)
+    tables += [build(findings) for build in (means_table, card_table, rules_in_words)]
     notes = [*dict.fromkeys([*findings.cautions, *by_time_notes(findings), *notes_of(findings)])]
-    return Summary(f"{findings.method} risk groups", [build(findings) for build in builders], notes)
+    return Summary(f"{findings.method} risk groups", tables, notes)
 
 
 def _prose_lines(table: Table, width: int) -> list[str]:

@@ -61,6 +61,12 @@ def group_headlines(findings: Findings) -> list[str]:
     return [f"n = {number(n)}, {words}" if n else "n = 0" for n, words in pairs]
 
 
+def group_rules(findings: Findings) -> list[str]:
+    """Word each group's rule, or for a score its totals."""
+    card = findings.card
+    return rule_texts(findings.partition, findings.variables) if card is None else card.range_texts()
+
+
 def group_clauses(findings: Findings) -> list[list[list[str]]]:
     """Word each group as OR clauses of AND conditions. A score's group has one condition, its totals."""
     if findings.card is not None:
@@ -83,13 +89,14 @@ def facts_table(findings: Findings) -> Table:
 def sizes_table(findings: Findings) -> Table:
     """Tabulate the risk of each size, and mark the choice."""
     sizes = findings.cv_table
-    columns = {"Groups": [*map(str, sizes.index)], "Clauses": [*map(number, sizes["clauses"])]}
+    parts = "Clauses" if findings.card is None else "Conditions"
+    columns = {"Groups": [*map(str, sizes.index)], parts: [*map(number, sizes["clauses"])]}
     style = common_style(sizes["train_risk"])
-    columns |= {
-        title: in_style(sizes[name], style)
-        for name, title in RISK_TITLES.items()
-        if sizes[name].notna().any()
-    }
+    if "explained" in sizes:
+        columns["Explained"] = in_style(sizes["explained"], "z.1%")
+    else:
+        known = [name for name in RISK_TITLES if sizes[name].notna().any()]
+        columns |= {RISK_TITLES[name]: in_style(sizes[name], style) for name in known}
     marks = {len(findings.partition): "shown", findings.chosen_size: "chosen"}
     columns[""] = [marks.get(size, "") for size in sizes.index]
     title = "Cross-validation" if "CV risk" in columns else "Sizes"
@@ -115,8 +122,14 @@ def groups_table(findings: Findings) -> Table:
 
 def rules_in_words(findings: Findings) -> Table:
     """Tabulate each group's rule."""
-    rules = rule_texts(findings.partition, findings.variables)
-    return Table("Rules", (), [*zip(group_names(findings), rules, strict=True)], "lp")
+    return Table("Rules", (), [*zip(group_names(findings), group_rules(findings), strict=True)], "lp")
+
+
+def card_table(findings: Findings) -> Table:
+    """Tabulate a score's conditions and their points. Other models have no rows."""
+    items = () if findings.card is None else findings.card.items
+    rows = [(item.text(findings.variables), str(item.points)) for item in items]
+    return Table("Points: add those of every condition that holds", ("Condition", "Points"), rows, "lr")
 
 
 def scores_table(title: str, columns: Mapping[str, Mapping[str, float]]) -> Table:

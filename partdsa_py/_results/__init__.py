@@ -31,10 +31,13 @@ class Results(Curves, Paper, Labelling, Points, Predictions, Reports, Trust):
     """
 
     def __repr__(self) -> str:
-        rules = rule_texts(self._grouping.partition, self._fit.schema.variables)
+        variables, card = self._fit.schema.variables, self._fit.card(self._size)
+        rules = rule_texts(self._grouping.partition, variables) if card is None else card.range_texts()
         names = [f" ({name})" for name in self._words.names_of(self._size)] or [""] * self._size
         lines = [f"  {group}{names[group - 1]}: {rule}" for group, rule in enumerate(rules, 1)]
-        return "\n".join([f"{self._fit.method} results; summary() tells more. Groups:", *lines])
+        points = [f"  +{item.points}  {item.text(variables)}" for item in card.items] if card else []
+        heading = "\n".join(["Points:", *points, "Groups:"]) if points else "Groups:"
+        return "\n".join([f"{self._fit.method} results; summary() tells more. {heading}", *lines])
 
     @property
     def n_groups(self) -> int:

@@ -11,7 +11,7 @@ import pandas as pd
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.words import Words
 from partdsa_py._display.charts import Chart
-from partdsa_py._display.text import capitalised, number
+from partdsa_py._display.text import capitalised, counted, number
 from partdsa_py._estimates.comparisons import hazard_ratios, logrank_p
 from partdsa_py._estimates.curves import Cells, Curve
 from partdsa_py._estimates.groups import Estimates
@@ -91,6 +91,13 @@ class SurvivalEstimates(Estimates):
     def at_times(self, times: Floats, member: str = "at_times") -> pd.DataFrame:
         """Tabulate survival by group and time."""
         return table_by_time(self.curves, times)
+
+    def tally(self, words: Words) -> str:
+        """Count the events."""
+        events, censored = np.sum(
+            [(curve.events.sum(), curve.censored.sum()) for curve in self.curves], axis=0
+        )
+        return f"The event occurred in {counted(events)}; {counted(censored)} were free of it when last seen."
 
     def curve_title(self, words: Words) -> str:
         """Say what the curves show. An endpoint such as "death" must not label a curve of survival."""

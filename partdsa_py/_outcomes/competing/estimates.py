@@ -13,7 +13,7 @@ from partdsa_py._data.messages import listing
 from partdsa_py._data.values import NUMBER, is_json_label, label, match_levels
 from partdsa_py._data.words import Words
 from partdsa_py._display.charts import Chart
-from partdsa_py._display.text import number
+from partdsa_py._display.text import counted, in_a_row, number
 from partdsa_py._estimates.comparisons import hazard_ratios, robust_score_p
 from partdsa_py._estimates.curves import Curve
 from partdsa_py._estimates.prediction import table_by_time
@@ -62,6 +62,26 @@ class IncidenceEstimates(SurvivalEstimates):
     def at_times(self, times: Floats, member: str = "at_times") -> pd.DataFrame:
         """Tabulate the cause's incidence by group and time."""
         return table_by_time(self.curves, times, as_incidence=True)
+
+    def every_curve_at(self, times: Floats, words: Words) -> list[tuple[str, pd.DataFrame]]:
+        """Tabulate every cause's incidence by group and time."""
+        return [
+            (
+                f"Incidence of {name}",
+                table_by_time(self.incidence_curves("", cause), times, as_incidence=True),
+            )
+            for cause, name in zip(self.causes, self.cause_names(words), strict=True)
+        ]
+
+    def tally(self, words: Words) -> str:
+        """Count the first events of each cause."""
+        censored, *events = np.sum(
+            [[column.sum() for column in curve.columns] for curve in self.curves], axis=0
+        )
+        counts = [f"{name} in {counted(n)}" for name, n in zip(self.cause_names(words), events, strict=True)]
+        return (
+            f"The first event was {in_a_row(counts)}; {counted(censored)} had none while they were followed."
+        )
 
     def curve_title(self, words: Words) -> str:
         """Say what the curves show."""

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from partdsa_py import CART, PartDSA, PartDSAForest, Surv, load_mgus2
+from partdsa_py import CART, GuidedDSA, PartDSA, PartDSAForest, PointScore, Surv, load_mgus2
 from tests.outcomes.cases import COMPETING, DELAYED, PLAIN, by_level, table
 
 pytestmark = pytest.mark.filterwarnings("ignore:Few were under observation")
@@ -48,11 +48,12 @@ def test_the_incidences_of_all_causes_add_up_to_that_of_any_event(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("model", [PartDSA, CART])
+@pytest.mark.parametrize("model", [PartDSA, CART, GuidedDSA, PointScore])
 def test_with_every_entry_at_0_the_fit_is_the_plain_deviance_fit(seed, model):
     data = table(seed, 300).assign(entry=0.0)
     delayed = model.from_formula(DELAYED + COVARIATES, data).fit()
-    plain = model.from_formula(PLAIN + COVARIATES, data, loss="deviance", horizon="paper").fit()
+    loss = {"loss": "deviance"} if model in (PartDSA, CART) else {}
+    plain = model.from_formula(PLAIN + COVARIATES, data, horizon="paper", **loss).fit()
     for name in ("rules", "groups", "cv_table"):
         assert_frame_equal(getattr(delayed, name), getattr(plain, name))
     assert_frame_equal(delayed.survival_at(TIMES), plain.survival_at(TIMES))

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from partdsa_py import CART, PartDSA, PartDSAForest, compare, load
+from partdsa_py import CART, GuidedDSA, PartDSA, PartDSAForest, PointScore, compare, load
 from partdsa_py._cli import main
 from tests.outcomes.cases import COMPETING, DELAYED, table
 
@@ -18,6 +18,7 @@ MODELS = [
     *((model, COMPETING, {"loss": loss}) for model in (PartDSA, CART) for loss in ("brier", "deviance")),
     (PartDSA, COMPETING, {"censoring": "~ noise"}),
     *((model, DELAYED, {}) for model in (PartDSA, CART)),
+    *((model, outcome, {}) for model in (GuidedDSA, PointScore) for outcome in (COMPETING, DELAYED)),
 ]
 EACH_MODEL = pytest.mark.parametrize(("model", "outcome", "options"), MODELS)
 EACH_OUTCOME = pytest.mark.parametrize("outcome", [COMPETING, DELAYED])
@@ -36,7 +37,7 @@ def chance_of_event(results, outcome):
 @EACH_MODEL
 def test_the_groups_follow_the_truth_and_are_saved_whole(model, outcome, options, tmp_path):
     results = made(model, outcome, **options).fit(select=2)
-    assert list(results.rules.columns) == ["level"]
+    assert "level" in results.rules.columns
     assert results.predict_group(NEW).groupby(NEW["level"]).mean()[[0, 2]].tolist() == [1, 2]
     results.save(tmp_path / "model.json")
     for copy in (load(tmp_path / "model.json"), pickle.loads(pickle.dumps(results))):

@@ -18,8 +18,10 @@ FEW_AT_RISK = 10
 
 
 def thin_events(curve: EnteredCurve) -> Integers:
-    """Find the events among a few at risk, at times when more than those had yet to enter."""
-    is_early = curve.waiting_at(curve.time) > curve.at_risk
+    """Find the events among a few at risk, before their number peaks and while more have yet to enter."""
+    enough = max(curve.at_risk.max(initial=0), FEW_AT_RISK)
+    is_filling = np.maximum.accumulate(curve.at_risk) < enough
+    is_early = is_filling & (curve.waiting_at(curve.time) > curve.at_risk)
     return ((curve.events > 0) & (curve.at_risk < FEW_AT_RISK) & is_early).nonzero()[0]
 
 

@@ -1,0 +1,1 @@
+"""Evidence for competing risks and delayed entry."""

@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 
 from partdsa_py import __version__
 from partdsa_py._cli import demo, evaluate, fit, predict
+from partdsa_py._cli.arguments import with_dashes_kept
 from partdsa_py._data.remedies import on_command_line
 
 _BAD_INPUT = 2
@@ -35,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # rules have signs such as ≤, which many code pages lack
     try:
-        arguments = _parser().parse_args(argv)
+        arguments = _parser().parse_args(with_dashes_kept(sys.argv[1:] if argv is None else argv))
     except SystemExit as stop:
         return int(stop.code or 0)
     try:

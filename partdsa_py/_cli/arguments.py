@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -12,6 +13,7 @@ from partdsa_py._data.files.options import ReadOptions
 DATA_HELP = "a table: CSV, TSV, Excel, Parquet, Stata, SPSS, SAS, .rds or .RData"
 
 _SEPARATOR_WORDS = {"tab": "\t", r"\t": "\t", "space": " "}
+_VALUE_FLAGS = ("--na", "--not-na")
 _MOST_SKIPPED = 1_000_000
 
 
@@ -22,13 +24,27 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1250 (default: Unicode, or else Windows-1252)")
     add("--sep", metavar="CHAR", type=_separator, help="the separator: a character, tab or space")
     add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
-    repeated: dict[str, Any] = {"action": "append", "default": [], "metavar": "TEXT"}
+    repeated: dict[str, Any] = {"action": "append", "default": [], "metavar": "TEXT", "type": str.strip}
     add("--na", **repeated, help="a further spelling of a missing value, such as -99; may be repeated")
     add("--not-na", **repeated, help="a real value that looks missing, such as NA; may be repeated")
     add("--dates", choices=ORDERS, help="the order of day, month and year in dates such as 01/02/2024")
     add("--skip", metavar="LINES", type=_line_numbers, default=(), help="lines to pass over, such as 1-3,250")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--object", metavar="NAME", help="the data frame in an .RData file")
+
+
+def with_dashes_kept(words: Sequence[str]) -> list[str]:
+    """Put a space before a value such as the -- of ``--na --``, which argparse would drop or take for a flag."""
+    kept: list[str] = []
+    for word in words:
+        flag, equals, value = word.partition("=")
+        if equals and flag in _VALUE_FLAGS:
+            kept += [flag, f" {value}"]
+        else:
+            kept.append(
+                f" {word}" if kept and kept[-1] in _VALUE_FLAGS and not re.match(r"--\w", word) else word
+            )
+    return kept
 
 
 def open_data(arguments: argparse.Namespace) -> TableFile:

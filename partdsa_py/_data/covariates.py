@@ -1,7 +1,6 @@
 """Covariates as numbers for the search: a number as itself, a level as its position."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
+from partdsa_py._data.checks.levels import check_spellings
 from partdsa_py._data.formula import Category, Term
 from partdsa_py._data.messages import in_formula, listing, name_rows
+from partdsa_py._data.remedies import leave_out, mark_as_missing, spelt
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import (
     DATE,
@@ -20,21 +21,16 @@ from partdsa_py._data.values import (
     date_message,
     distinct,
     label,
-    loosely,
     match_levels,
     recode,
     sort_levels,
 )
 from partdsa_py._data.variable import Kind, Variable
 from partdsa_py._limits import MAX_LEVELS
-from partdsa_py._warn import warn
 
 # So few levels are a believable category, whatever they look like.
 _FEW_LEVELS = 10
 _IDENTIFIER_SHARE = 0.8
-_IDENTIFIER_NAME = re.compile(
-    r"(^|[ _.]|pat|patient|subj|subject)id$|^(patient|subject)([ _.]?(no|nr|number))?$|^Unnamed: 0$", re.I
-)
 # Such as 1,5 or <0.1 or (3.2) or 12 mm
 _DECORATED_NUMBER = re.compile(r"[<>≤≥=~$€£( ]*[+−-]?[0-9][0-9., ']*([%)-]| \S{1,6})?")
 
@@ -60,7 +56,6 @@ def code_covariates(
         table.copy_numbers(sources, columns, targets, kept)
     has_missing = _find_missing(columns, terms, index)
     numeric: tuple[Kind, tuple[str, ...]] = ("numeric", ())
-    _warn_of_identifiers(columns, terms)
     return columns, tuple(
         Variable(term.name, *categories.get(target, numeric), has_missing[target], term.expression)
         for target, term in enumerate(terms)
@@ -73,19 +68,6 @@ def _find_missing(columns: Floats, terms: Sequence[Term], index: pd.Index) -> li
     for position in np.flatnonzero(incomplete).tolist():
         refuse_infinite(columns[position], terms[position].name, index)
     return incomplete.tolist()
-
-
-def _warn_of_identifiers(columns: Floats, terms: Sequence[Term]) -> None:
-    """Point out patient numbers. They follow the order of entry, so they seem to predict."""
-    for position, term in enumerate(terms):
-        if term.category is None and _IDENTIFIER_NAME.search(term.name):
-            numbers = columns[position]
-            if (numbers == np.floor(numbers)).all() and len(np.unique(numbers)) == len(numbers) > _FEW_LEVELS:
-                warn(f"{term.name!r} is a covariate, but looks like an identifier. {_leave_out(term.name)}")
-
-
-def _leave_out(name: str) -> str:
-    return f'Leave it out: add "- {in_formula(name)}" to the formula, or drop it from X.'
 
 
 def refuse_infinite(numbers: Floats, name: str, index: pd.Index) -> None:
@@ -131,7 +113,7 @@ def code_levels(values: Values, term: Term) -> tuple[Floats, list[Any], bool]:
     if term.category is None and not ordered:
         _refuse_false_category(term.name, found, int(np.count_nonzero(codes >= 0)), declared)
         if not declared:
-            _warn_of_slips(term.name, sorted(set(map(label, found))))
+            check_spellings(term.name, sorted(set(map(label, found))))
     if levels is None:
         levels = tuple(values.categories.tolist() if ordered and declared else sort_levels(values, found))
     by_label = {label(level): level for level in levels}
@@ -159,29 +141,15 @@ def _refuse_false_category(name: str, found: Sequence[Any], n_rows: int, declare
         strays = [text for text in labels if not NUMBER.fullmatch(text)]
         problem = f"such as {listing(labels[:3])}"
         if strays:
-            problem = f"and also {listing(strays)}. Mend those values or mark them as missing"
+            problem = f"and also {listing(strays)}. Mend those values or {mark_as_missing(name, strays)}"
+        conversion = spelt(python=" Convert the column with pd.to_numeric.", command="")
         raise ValueError(
-            f"{name!r} holds numbers stored as text, {problem}. In Python, convert the column with "
-            f"pd.to_numeric. If it is a category, write C({in_formula(name)}); if it identifies patients, "
+            f"{name!r} holds numbers stored as text, {problem}.{conversion} "
+            f"If it is a category, write C({in_formula(name)}); if it identifies patients, "
             f'leave it out with "- {in_formula(name)}".'
         )
     if len(labels) >= _IDENTIFIER_SHARE * n_rows:
         raise ValueError(
             f"{name!r} has a different value in nearly every row ({listing(labels, 3)}), like an "
-            f"identifier. {_leave_out(name)}"
-        )
-
-
-def _warn_of_slips(name: str, labels: Sequence[str]) -> None:
-    """Point out levels that look like one level spelt in two ways, or like a stray among numbers."""
-    plain = [loosely(text) for text in labels]
-    counts, to_keep = Counter(plain), f"To keep the levels as they are, write C({in_formula(name)})."
-    if len(counts) < len(labels):
-        twins = [text for key, text in sorted(zip(plain, labels, strict=True)) if counts[key] > 1]
-        warn(f"{name!r} has {listing(twins)}, which count as different levels. Respell them. {to_keep}")
-    strays = [text for text in labels if not NUMBER.fullmatch(text.strip())]
-    if 0 < 2 * len(strays) < len(labels):
-        warn(
-            f"{name!r} has {listing(strays)} among its numbers, so it counts as a category without an order. "
-            f"Mend those values or mark them as missing. {to_keep}"
+            f"identifier. {leave_out(name)}"
         )

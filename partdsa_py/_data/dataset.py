@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
-from partdsa_py._data.cautions import collecting_cautions
+from partdsa_py._data.cautions import caution, collecting_cautions
 from partdsa_py._data.censoring_design import CensoringDesign, censoring_design
+from partdsa_py._data.checks.review import review
 from partdsa_py._data.covariates import code_covariates
 from partdsa_py._data.formula import Term, covariate_terms, outcome_terms, split_formula
 from partdsa_py._data.messages import in_formula
@@ -28,12 +29,11 @@ from partdsa_py._data.scales import with_scales
 from partdsa_py._data.schema import Schema
 from partdsa_py._data.subset import chosen_rows
 from partdsa_py._data.surv import Surv
+from partdsa_py._data.surv_columns import spelt_out
 from partdsa_py._data.table import Table
+from partdsa_py._data.ties import with_ties
 from partdsa_py._data.values import Values, read_vector
 from partdsa_py._data.words import file_words
-from partdsa_py._warn import warn
-
-_LEAST_MEAN_WEIGHT = 0.1
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,8 @@ def from_formula(
 ) -> Dataset:
     """Read the outcome and the covariates that a formula names."""
     table = Table(data)
+    if table.notes.surv_columns:
+        formula = spelt_out(formula, table.notes.surv_columns)
     with collecting_cautions(table.notes.cautions) as cautions:
         if subset is None:
             dataset = _from_table(formula, table, weights, censoring)
@@ -135,7 +137,7 @@ def read_formula(
     if weights_column is not None:
         left_out.append(weights_column)
     terms = covariate_terms(formula, right, table, left_out)
-    for name in {term.name for term in outcome}.intersection(term.name for term in terms):
+    for name in {term.name for term in outcome[:2]}.intersection(term.name for term in terms):
         raise ValueError(f"{name!r} is the outcome, so it cannot be a covariate too. Remove it after the ~.")
     if len(sources := outcome[0].columns()) == 1:
         _warn_of_terms_from_outcome(sources[0], terms)
@@ -169,22 +171,13 @@ def _warn_of_outcome_in_covariates(raw: RawOutcome, table: Table, *, has_names: 
     )
     for name, values in parts:
         if name in table and (has_names or _is_column(name, values, table)):
-            warn(f"The outcome's own column {name!r} is among the covariates. Drop it from X.")
+            caution(f"The outcome's own column {name!r} is among the covariates. Drop it from X.")
 
 
 def _warn_of_terms_from_outcome(column: str, terms: Sequence[Term]) -> None:
     for term in terms:
         if column in term.columns():
-            warn(f"The covariate {term.name!r} gives the outcome away, since both come from {column!r}.")
-
-
-def _warn_of_small_weights(case_weights: Floats) -> None:
-    total, n_rows = case_weights.sum(), np.count_nonzero(case_weights)
-    if total < _LEAST_MEAN_WEIGHT * n_rows:
-        warn(
-            f"Case weights count as numbers of rows, so these {n_rows:,} rows count as {total:.3g}, in the "
-            "intervals and in the price per cut. If only their ratios matter, divide them by their mean."
-        )
+            caution(f"The covariate {term.name!r} gives the outcome away, since both come from {column!r}.")
 
 
 def _build(
@@ -199,6 +192,7 @@ def _build(
 ) -> Dataset:
     if not terms:
         raise ValueError("There are no covariates. Give at least one column to find groups by.")
+    raw = with_ties(raw)
     coding = learn_coding(raw)
     outcome, kept = code_outcome(raw, coding, table.index)
     case_weights = kept_weights(case_weights, kept)
@@ -213,9 +207,10 @@ def _build(
         design = censoring_design(censoring, table, left_out, kept, index)
     columns, variables = code_covariates(terms, table, kept, index)
     variables = with_scales(variables, columns)
-    if outcome.weights_count_rows:
-        _warn_of_small_weights(case_weights)
     name = raw._time_name if isinstance(raw, Surv) else raw.term.name
     schema = Schema(variables, formula, f"{name} (days)" if coding.in_days else name, coding, weights_column)
     schema = schema.with_words(file_words(table.variable_labels, variables))
-    return Dataset(outcome, columns, case_weights, index, kept, design, schema)
+    dataset = Dataset(outcome, columns, case_weights, index, kept, design, schema)
+    left = () if formula is None else outcome_terms(formula, split_formula(formula)[0])
+    review(dataset, raw, left, terms, table)
+    return dataset

@@ -8,7 +8,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.cautions import caution
-from partdsa_py._data.checks.words import check_unmatched
+from partdsa_py._data.checks.words import check_unmatched, means_unknown, unknown_codes
 from partdsa_py._data.expressions import FUNCTIONS, is_condition
 from partdsa_py._data.intervals import cut, intervals_of
 from partdsa_py._data.messages import listing
@@ -26,6 +26,7 @@ from partdsa_py._data.values import (
     sort_levels,
 )
 
+_FEW_CODES = 10
 _OPERATORS: dict[type, np.ufunc] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,
@@ -209,6 +210,8 @@ class _Evaluation:
         has_text = any(isinstance(choice, str) for choice in choices)
         if values.dtype.kind in "fiubmM" and not has_text:
             numbers = as_numbers(values, name)
+            if isinstance(node, ast.Name):
+                self.check_codes(name, numbers, choices)
             return np.where(np.isnan(numbers), np.nan, np.isin(numbers, choices))
         codes, found = distinct(values, name)
         wanted = list(dict.fromkeys(map(label, choices)))
@@ -222,8 +225,24 @@ class _Evaluation:
                 raise ValueError(f"{message} Compare it with one of those.")
             caution(message)
         unmatched = [value for value, match in zip(found, matches, strict=True) if match < 0]
-        check_unmatched(name, unmatched, wanted)
+        if not self.is_guarded(name):
+            check_unmatched(name, unmatched, wanted)
         return recode(codes, [match >= 0 for match in matches])
+
+    def check_codes(self, name: str, numbers: Floats, choices: list[Any]) -> None:
+        found = pd.unique(numbers[~np.isnan(numbers)])
+        if len(found) <= _FEW_CODES and not self.is_guarded(name):
+            labels = self.table.notes.value_labels.get(name, {})
+            codes = [
+                *unknown_codes(found.tolist()),
+                *(code for code in labels if means_unknown(labels[code])),
+            ]
+            others = [number for number in sorted(found.tolist()) if number not in choices]
+            check_unmatched(name, others, [*map(label, choices)], codes)
+
+    def is_guarded(self, name: str) -> bool:
+        """Tell whether the expression names a column again, as one does that deals with its unknown values."""
+        return self.name.count(name) > 1 and self.needed is not True
 
 
 def _as_shown(choices: list[Any], codes: dict[str, float], values: Values) -> list[Any]:

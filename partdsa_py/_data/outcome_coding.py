@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats
+from partdsa_py._data.checks.words import means_unknown, says_no_then_yes
 from partdsa_py._data.covariates import code_levels
 from partdsa_py._data.formula import Term
 from partdsa_py._data.messages import listing, name_rows
@@ -36,6 +37,13 @@ def outcome_from_terms(
     if len(terms) == 1:
         return Uncensored(values[0], terms[0])
     status = terms[1]
+    for position, term in enumerate(terms):
+        if term.expression is None and term.name in table.notes.value_labels:
+            # A status goes by its codes only if their labels leave no doubt which is the event.
+            labels = table.notes.value_labels[term.name]
+            known = [labels[code] for code in sorted(labels) if not means_unknown(labels[code])]
+            if position != 1 or (status.cause is None and says_no_then_yes(known)):
+                values[position] = table.coded_column(term.name)
     if status.category is not None and status.cause is not None:
         coded, levels, _ = code_levels(
             values[1], status._replace(category=status.category._replace(ordered=True))

@@ -24,6 +24,7 @@ from partdsa_py._data.outcome_coding import (
 from partdsa_py._data.outcomes import KINDS, Outcome, OutcomeCoding
 from partdsa_py._data.subset import warn_of_rows_outside
 from partdsa_py._data.table import Table, made_contiguous
+from partdsa_py._data.ties import with_ties
 from partdsa_py._data.values import Values, as_numbers, distinct, is_json_label, label, match_levels, recode
 from partdsa_py._data.variable import UNSEEN_LEVEL, Kind, Variable
 from partdsa_py._data.words import Words
@@ -94,7 +95,7 @@ class Schema:
             warn_of_rows_outside(self.subset, table)
         raw, outcome_index = self.raw_outcome(table, y)
         case_weights = read_weights(self.weights_in(table, weights), table, outcome_index)
-        outcome, kept = code_outcome(raw, self.coding, table.index)
+        outcome, kept = code_outcome(with_ties(raw), self.coding, table.index)
         all_rows = np.ones(len(table.index), dtype=bool)
         return outcome, kept_weights(case_weights, kept), all_rows if kept is None else kept
 

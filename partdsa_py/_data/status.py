@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats
+from partdsa_py._data.checks.words import likely_event, marks_censoring, means_unknown, unknown_codes
 from partdsa_py._data.messages import in_formula, listing
+from partdsa_py._data.remedies import mark_as_missing
 from partdsa_py._data.values import (
     Values,
     as_numbers,
@@ -33,14 +35,19 @@ def read_status(values: Values, name: str, times: str, has_entry: bool) -> Float
         if not others.any() or (others == 2).all():
             return status
     found = [*map(_plain, sort_levels(values, distinct(values, name)[1]))]
-    status_name, last = in_formula(name), listing(found[-1:])
+    unknown = [value for value in found if means_unknown(value)] or unknown_codes(found)
+    known = [value for value in found if value not in unknown] or found
+    status_name = in_formula(name)
+    last = "0" if marks_censoring(name, "") and 0 in found else listing([likely_event(known)])
     advice = _SWAPPED if len(found) > _FEW_VALUES else ""
-    if 2 < len(found) <= _FEW_VALUES and not has_entry:
+    if 2 < len(known) <= _FEW_VALUES and not has_entry and last != "0":
         censored = "" if 0 in found else ", censored=…"
         advice = (
             " That counts the others as censored. If some are competing events, write "
             f"Surv({times}, {status_name}, cause={last}{censored})."
         )
+    if unknown:
+        advice += f" If {listing(unknown)} is an unknown status, {mark_as_missing(name, unknown)}."
     raise ValueError(
         f"The status {name!r} has the values {listing(found, _FEW_VALUES)}, but must be 0/1, 1/2 or booleans. Say "
         f"which value is the event with Surv({times}, {status_name} == …), such as {status_name} == {last}.{advice}"

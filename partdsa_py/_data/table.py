@@ -73,7 +73,7 @@ class Table:
 
     def column(self, name: str) -> Values:
         """Give a column's values, without a copy where possible."""
-        return plain(self._series(self.position(name)))
+        return plain(self.series(self.position(name)))
 
     def coded_column(self, name: str) -> Values:
         """Give a column's values, but the file's codes where it shows their labels."""
@@ -95,7 +95,8 @@ class Table:
         if self._has_own_index:
             check_same_index(what, index, "the data", self.index)
 
-    def _series(self, position: int) -> pd.Series:
+    def series(self, position: int) -> pd.Series:
+        """Give a column as it is stored."""
         key = self._keys[position]
         if type(key) is str and len(self._positions) == len(self.names):
             return self.frame[key]  # several times faster than iloc
@@ -109,6 +110,11 @@ class Table:
     def holds_numbers(self) -> list[bool]:
         """Whether each column is a NumPy array of integers or floats."""
         return [isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in self._dtypes]
+
+    @cached_property
+    def holds_text(self) -> list[bool]:
+        """Whether each column may hold text."""
+        return [dtype.kind in "OU" for dtype in self._dtypes]
 
     def copy_numbers(self, sources: list[int], out: Floats, targets: list[int], kept: Flags | None) -> None:
         """Copy the kept rows of the numeric columns at `sources` into the rows `targets` of `out`."""
@@ -125,7 +131,7 @@ class Table:
         take_all = 2 * len(sources) >= len(self.names) and all(self.holds_numbers)
         if not take_all and len(sources) <= _FEW_COLUMNS:
             for source, target in zip(sources, targets, strict=True):
-                values = self._series(source).values
+                values = self.series(source).values
                 out[target] = values if kept is None else values[kept]
             return
         source_rows, target_rows = _as_slice(sources), _as_slice(targets)

@@ -12,8 +12,6 @@ from partdsa_py._fitting.fit import Description
 from partdsa_py._losses.loss import Loss
 from partdsa_py._search.search import Settings
 
-_MISSING_CODES = (9, 99, 999, 9999, 99999)
-
 NAIVE_INTERVALS = (
     "The intervals ignore the search that found the groups: the same data chose them, so the groups will "
     "differ less in new patients."
@@ -27,8 +25,8 @@ _HONEST_INTERVALS = (
     "are valid for the chosen size."
 )
 WEIGHTED_INTERVALS = (
-    "A case weight counts as that many rows. With sampling or propensity weights, the intervals and tests do "
-    "not hold."
+    "A case weight counts as that many rows, except in the limits on a group's size and in the folds. With "
+    "sampling or propensity weights, the intervals and tests do not hold."
 )
 
 
@@ -70,8 +68,8 @@ def described(
     """Put the words about a fit beside what is kept of its data."""
     weights = dataset.case_weights
     n_rows, follow_up = int(np.count_nonzero(weights)), dataset.outcome.median_follow_up(weights)
-    notes, doubts = (*notes,), (*dataset.cautions, *missing_code_notes(dataset))
-    cautions = tuple(note for note in notes if note in doubts)
+    notes = (*notes,)
+    cautions = tuple(note for note in notes if note in dataset.cautions)
     return Description((*facts,), notes, extents_of(dataset), n_rows, follow_up, (*methods,), cautions)
 
 
@@ -79,8 +77,15 @@ def why_one_group(dataset: Dataset, loss: Loss, settings: Settings) -> str:
     """Say why the search could make no cut."""
     present = dataset.case_weights > 0
     n_rows, n_weighted = int(present.sum()), int((loss.response(None).w[:, -1] > 0).sum())
+    columns = dataset.columns[:, present]
     if settings.max_groups == 1:
         reason = "max_groups is 1"
+    elif np.isnan(columns).all():
+        reason = "the rows that have an outcome have no covariates"
+    elif not (np.fmin.reduce(columns, axis=1) < np.fmax.reduce(columns, axis=1)).any():
+        reason = "no covariate has two different values in the rows that have an outcome"
+    elif all(key.min() == key.max() for key in (key[present] for key in dataset.outcome.sort_keys)):
+        reason = "every row has the same outcome"
     elif n_rows < settings.min_split:
         reason = f"too few rows to split ({count_rows(n_rows)}, and min_split is {settings.min_split})"
     elif n_weighted < 2 * settings.min_bucket:
@@ -91,31 +96,6 @@ def why_one_group(dataset: Dataset, loss: Loss, settings: Settings) -> str:
     else:
         reason = f"no cut with min_bucket={settings.min_bucket} rows on each side lowers the risk enough"
     return f"There is one group: {reason}."
-
-
-def missing_code_notes(dataset: Dataset) -> list[str]:
-    """Point out a code such as -99 that lies further from a variable's other values than they spread."""
-    notes = []
-    for bound in (np.fmin, np.fmax):
-        ends = bound.reduce(dataset.columns, axis=1)
-        for position in np.isin(np.abs(ends), _MISSING_CODES).nonzero()[0]:
-            variable, column, code = (
-                dataset.schema.variables[position],
-                dataset.columns[position],
-                ends[position],
-            )
-            others = column[(column != code) & ~np.isnan(column)]
-            if variable.kind == "numeric" and len(others) and _stands_apart(code, others.min(), others.max()):
-                notes.append(
-                    f"{variable.name} is {code:g} in {count_rows(int((column == code).sum()))}, far from its "
-                    "other values. It was read as a number; if it means missing, mark it so and fit again."
-                )
-    return notes
-
-
-def _stands_apart(code: float, low: float, high: float) -> bool:
-    # Halved, so that no difference overflows.
-    return low < high and (code < 0 <= low or max(low - code, code - high) / 2 > high / 2 - low / 2)
 
 
 def extents_of(dataset: Dataset) -> dict[int, tuple[float, float]]:

@@ -12,7 +12,6 @@ from partdsa_py._fitting.description import (
     data_facts,
     described,
     interval_notes,
-    missing_code_notes,
     why_one_group,
 )
 from partdsa_py._fitting.fit import Description, Fit, group_rows
@@ -118,7 +117,7 @@ class Procedure:
                 f"{self.select} groups were asked for, but the search has no partition of that size."
             )
         methods = self._sentences(finding, estimating, loss, n_folds, guidance)
-        return described(dataset, facts, (*notes, *missing_code_notes(dataset)), methods)
+        return described(dataset, facts, notes, methods)
 
     def _sentences(
         self, finding: Dataset, estimating: Floats | None, loss: Loss, n_folds: int, guidance: Guidance | None

@@ -63,5 +63,6 @@ def test_a_cox_censoring_model_with_gaps_or_without_a_maximum():
     with pytest.raises(ValueError, match="complete covariates, but 'age' is missing"):
         PartDSA.from_formula(FORMULA, DATA.assign(**with_first("age", np.nan)), censoring="~ age")
     with pytest.warns(UserWarning, match="did not converge"):
-        model = PartDSA.from_formula(FORMULA, DATA.assign(dead=DATA["status"]), censoring="~ dead")
+        data = DATA.assign(dead=DATA["status"])
+        model = PartDSA.from_formula(f"{FORMULA} - dead", data, censoring="~ dead")
     assert np.isfinite(model.censoring_weights).all(axis=None)

@@ -93,12 +93,3 @@ def test_censored_rows_coded_one_are_not_read_as_events_of_a_model_coded_zero_on
 def test_a_name_without_its_unit_suggests_the_column():
     with pytest.raises(ValueError, match=r"Did you mean 'Age \(y\)'"):
         PartDSA.from_formula("y ~ Age", pd.DataFrame({"y": [1], "Stage": [1], "Age (y)": [1]}))
-
-
-@pytest.mark.parametrize(
-    ("values", "is_noted"),
-    [([0, 500, -99], True), ([0, 3, 9], True), ([30, 80, 999], True), ([30, 80, 99], False), ([0, 9], False)],
-)
-def test_the_summary_points_out_a_likely_code_for_missing(values, is_noted):
-    summary = PartDSA.from_formula(FORMULA, trial().assign(x=np.resize(values, 300))).fit().summary()
-    assert (f"x is {values[-1]} in " in str(summary)) == is_noted

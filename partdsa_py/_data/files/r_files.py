@@ -14,6 +14,7 @@ from partdsa_py._data.messages import in_formula, listing
 
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 _SURV_TYPES = ("right", "counting", "mright")
+_CENSORED = "(censored)"
 _IS_S4 = 1 << 4
 # Classes whose stored values mean what they say.
 _PLAIN_CLASSES = frozenset(
@@ -82,10 +83,14 @@ class _Frame:
         parts = [
             f"{name}.{part}" for part in (self.file.values(names.value[1]) if has_names else range(shape[1]))
         ]
+        values, n_rows = _column(self.file.values(stored)), shape[0]
+        spread = [values[k * n_rows : (k + 1) * n_rows] for k in range(len(parts))]
         if "Surv" in classes:
             self.note_surv(name, stored, parts)
-        values, n_rows = _column(self.file.values(stored)), shape[0]
-        return [(part, values[k * n_rows : (k + 1) * n_rows]) for k, part in enumerate(parts)]
+            if causes := self.file.attribute(stored, "states"):
+                codes = np.nan_to_num(np.asarray(spread[-1], dtype=np.float64), nan=-1).astype(np.intp)
+                spread[-1] = pd.Categorical.from_codes(codes, [_CENSORED, *causes])
+        return list(zip(parts, spread, strict=True))
 
     def note_surv(self, name: str, stored: Any, parts: list[str]) -> None:
         (kind,) = self.file.attribute(stored, "type")

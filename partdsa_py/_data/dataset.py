@@ -79,7 +79,7 @@ def from_formula(
     """Read the outcome and the covariates that a formula names."""
     table = Table(data)
     if table.notes.surv_columns:
-        formula = spelt_out(formula, table.notes.surv_columns)
+        formula = spelt_out(formula, table.notes)
     with collecting_cautions(table.notes.cautions) as cautions:
         if subset is None:
             dataset = _from_table(formula, table, weights, censoring)

@@ -1,17 +1,16 @@
 """R's Surv columns in a formula. A table holds each as plain columns, such as y.time and y.status."""
 
-from collections.abc import Mapping
 from itertools import pairwise
 
-from partdsa_py._data.file_notes import SurvColumn
+from partdsa_py._data.file_notes import FileNotes
 from partdsa_py._data.formula import split_formula
 from partdsa_py._data.messages import in_formula, listing
 from partdsa_py._data.tokens import Token, source_of
 
 
-def spelt_out(formula: str, columns: Mapping[str, SurvColumn]) -> str:
+def spelt_out(formula: str, notes: FileNotes) -> str:
     """Write ``y ~ …`` and ``Surv(y, cause=…) ~ …`` with the plain columns, and likewise ``- y``."""
-    left, right = split_formula(formula)
+    (left, right), columns = split_formula(formula), notes.surv_columns
 
     def parts(token: Token, sign: str) -> str:
         return sign.join(map(in_formula, columns[token.name].parts))
@@ -22,6 +21,8 @@ def spelt_out(formula: str, columns: Mapping[str, SurvColumn]) -> str:
     found = [token for token in left if token.name in columns]
     if not found:
         return formula
+    if found[0].name in notes.refusals:
+        raise ValueError(notes.refusals[found[0].name])
     if (causes := columns[found[0].name].causes) and "cause" not in (token.text for token in left):
         raise ValueError(
             f"{source_of(formula, left)!r} has the competing events {listing(causes)}. Name the one of interest, "

@@ -62,7 +62,7 @@ def test_two_columns_with_one_name():
 def test_a_cox_censoring_model_with_gaps_or_without_a_maximum():
     with pytest.raises(ValueError, match="complete covariates, but 'age' is missing"):
         PartDSA.from_formula(FORMULA, DATA.assign(**with_first("age", np.nan)), censoring="~ age")
+    data = DATA.assign(dead=DATA["status"])
     with pytest.warns(UserWarning, match="did not converge"):
-        data = DATA.assign(dead=DATA["status"])
         model = PartDSA.from_formula(f"{FORMULA} - dead", data, censoring="~ dead")
     assert np.isfinite(model.censoring_weights).all(axis=None)

@@ -27,8 +27,6 @@ def contents(table):
     ],
 )
 def test_every_format_is_the_same_table(tmp_path, name, write):
-    if name.endswith("parquet"):
-        pytest.importorskip("pyarrow")
     write(tmp_path / name)
     assert contents(read_table(tmp_path / name)) == contents(TABLE)
 

@@ -1,11 +1,12 @@
-"""A short way through a large text file that needs no care: pandas splits it and reads its numbers.
+"""A short way through a large text file that needs no care: Arrow splits it and reads its numbers.
 
-The careful reader sees the first lines and a sample. The short way is taken only if counts over the whole
-file prove that the rest is as regular, so that both ways give the same table.
+The careful reader sees the first lines and a sample. The short way is taken only if every later line proves to
+be one full row, so that both ways give the same table. pandas' own parser would fill a short row in silence,
+and is either slow or reads some decimals as the float next to the right one.
 """
 
 import io
-import warnings
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,13 +20,11 @@ from partdsa_py._data.files.delimited import split_rows
 from partdsa_py._data.files.layout import ROW_NAMES, arrange
 from partdsa_py._data.files.options import ReadOptions
 from partdsa_py._data.values import NUMBER
+from partdsa_py._warn import holding_warnings
 
 LEAST_LINES = 2000
 _HEAD_LINES = 250
 _PIECE_BYTES = 1 << 18
-# Before 3.1, pandas by default reads some decimals as the float next to the right one.
-_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
-_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
 class CleanText(NamedTuple):
@@ -44,10 +43,11 @@ def read_clean_text(content: bytes, options: ReadOptions) -> CleanText | None:
     if len(starts) < LEAST_LINES:
         return None
     try:
-        with warnings.catch_warnings(action="error"), collecting_cautions():
-            return _read(content, starts, options)
-    except (ValueError, OverflowError, Warning):
+        with holding_warnings() as remarks, collecting_cautions():
+            clean = _read(content, starts, options)
+    except (ValueError, OverflowError):
         return None  # the careful reader will say what is wrong
+    return None if remarks else clean
 
 
 def _line_starts(content: bytes) -> Integers:
@@ -74,25 +74,30 @@ def _read(content: bytes, starts: Integers, options: ReadOptions) -> CleanText |
         return None
     index = pd.Index(np.arange(head.index[0], len(starts)), name="line")
     lines = b"".join(content[starts[line - 1] : starts[line]] for line in index[sampled(len(index))])
-    sample = pd.read_csv(io.BytesIO(lines), **_splitting(separator), dtype=object, na_filter=False)
+    sample = pd.read_csv(io.BytesIO(lines), sep=separator, header=None, dtype=object, na_filter=False)
     decimal = options.decimal or find_decimal_mark(sample, separator)
     converted = [convert_column(cells, options, decimal) for cells in head.to_numpy().T]
     texts = {
         k for k, values in enumerate(converted) if values.dtype.kind not in "if" or pd.isna(values).all()
     }
     body = int(starts[index[0] - 1])
-    columns = _columns(content, body, separator, decimal, texts, head.shape[1], options)
-    if len(columns[0]) != len(index) or not _is_regular(content, body, separator, columns):
+    if content.find(b'"', body) >= 0 and content.find(f'{separator} "'.encode(), body) >= 0:
+        return None  # Arrow knows no quotes after a space
+    stored = _split(memoryview(content)[body:], separator, decimal, texts, head.shape[1], options)
+    if len(stored[0]) != len(index):
         return None
+    notes, blank, columns = FileNotes(), np.ones(len(index), dtype=bool), []
+    for name, cells in zip(head.columns, stored, strict=True):
+        if cells.type == "string":
+            coded = cells.dictionary_encode().combine_chunks()
+            found = coded.dictionary.to_numpy(zero_copy_only=False)
+            values = convert_column(found, options, decimal, notes=notes, name=name)[coded.indices.to_numpy()]
+        else:
+            values = _as_careful(cells.to_numpy(), options)
+        blank[blank] = pd.isna(values[blank])
+        columns.append(values)
     if head.columns[0] in ROW_NAMES and not pd.Index(columns[0]).is_unique:
         return None
-    notes, blank = FileNotes(), np.ones(len(index), dtype=bool)
-    for k, name in enumerate(head.columns):
-        if columns[k].dtype.kind == "O":
-            columns[k] = convert_column(columns[k], options, decimal, notes=notes, name=name)
-        else:
-            columns[k] = _as_careful(columns[k], options)
-        blank[blank] = pd.isna(columns[k][blank])
     if blank.any():
         return None
     table = pd.DataFrame(dict(enumerate(columns)), index=index, copy=False)
@@ -100,57 +105,30 @@ def _read(content: bytes, starts: Integers, options: ReadOptions) -> CleanText |
     return CleanText(with_notes(table, notes, labels), separator, decimal)
 
 
-def _splitting(separator: str) -> dict[str, Any]:
-    return {"sep": separator, "header": None, "skipinitialspace": True}
-
-
-def _columns(
-    content: bytes,
-    body: int,
-    separator: str,
-    decimal: str | None,
-    texts: set[int],
-    width: int,
-    options: ReadOptions,
-) -> list[np.ndarray]:
+def _split(
+    body: memoryview, separator: str, decimal: str | None, texts: set[int], width: int, options: ReadOptions
+) -> list[Any]:
     """Read the columns at `texts` as text, and likewise any other that proves not to hold plain numbers."""
-    stream = io.BytesIO(content)
-    stream.seek(body)
+    import pyarrow as pa
+    from pyarrow import compute, csv
+
+    types = {str(k): pa.string() if k in texts else pa.float64() for k in range(width)}
     missing = [*MISSING, *(word for word in options.na if not NUMBER.fullmatch(word))]
-    with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-        frame = pd.read_csv(
-            stream,
-            **_splitting(separator),
-            **_EXACT,
-            decimal=decimal or ".",
-            dtype=dict.fromkeys(texts, object),
-            keep_default_na=False,
-            na_values={k: missing for k in range(width) if k not in texts},
-        )
-    if frame.shape[1] != width:
-        raise ValueError("A row does not fit the header.")
-    columns = [column.to_numpy() for _, column in frame.items()]
-    odd = {k for k, values in enumerate(columns) if k not in texts and not _are_plain_numbers(values)}
-    return _columns(content, body, separator, decimal, texts | odd, width, options) if odd else columns
-
-
-def _are_plain_numbers(values: np.ndarray) -> bool:
-    return values.dtype.kind in "if" and not np.isinf(values).any()
-
-
-def _is_regular(content: bytes, body: int, separator: str, columns: list[np.ndarray]) -> bool:
-    """Count the separators, since pandas fills a short row with missing values and says nothing."""
-    signs = np.frombuffer(content, np.uint8, offset=body)
-    pieces = range(0, len(signs), _PIECE_BYTES)
-    found = sum(
-        int(np.count_nonzero(signs[start : start + _PIECE_BYTES] == ord(separator))) for start in pieces
-    )
-    if content.find(b'"', body) >= 0:
-        texts = ["".join(values.tolist()) for values in columns if values.dtype.kind == "O"]
-        if any("\n" in text or "\r" in text for text in texts):
-            return False
-        found -= sum(text.count(separator) for text in texts)
-    return found == len(columns[0]) * (len(columns) - 1)
+    try:
+        columns = csv.read_csv(
+            pa.BufferReader(pa.py_buffer(body)),
+            csv.ReadOptions(column_names=list(types), use_threads=False),
+            csv.ParseOptions(delimiter=separator),
+            csv.ConvertOptions(column_types=types, null_values=missing, decimal_point=decimal or "."),
+        ).columns
+        numeric = set(range(width)) - texts
+        odd = {k for k in numeric if compute.all(compute.is_finite(columns[k])).as_py() is False}
+    except ValueError as error:
+        named = re.match(r"In CSV column #(\d+)", str(error))
+        if named is None or int(named[1]) in texts:
+            raise
+        odd = {int(named[1])}
+    return _split(body, separator, decimal, texts | odd, width, options) if odd else columns
 
 
 def _as_careful(numbers: np.ndarray, options: ReadOptions) -> np.ndarray:

@@ -94,11 +94,8 @@ class _Frame:
 
     def note_surv(self, name: str, stored: Any, parts: list[str]) -> None:
         (kind,) = self.file.attribute(stored, "type")
-        if kind in _SURV_TYPES:
-            self.notes.surv_columns[name] = SurvColumn(
-                tuple(parts), tuple(self.file.attribute(stored, "states"))
-            )
-        else:
+        self.notes.surv_columns[name] = SurvColumn(tuple(parts), tuple(self.file.attribute(stored, "states")))
+        if kind not in _SURV_TYPES:
             self.notes.refusals[name] = (
                 f"{name!r} is a Surv of type {kind!r}. Only the types {listing(_SURV_TYPES)} are supported."
             )

@@ -78,7 +78,9 @@ class TableFile:
             self.renamed.get(name, name): text for name, text in table.attrs.get(LABELS_KEY, {}).items()
         }
         table = table.iloc[:, 1:] if table.columns[0] in ROW_NAMES else table
-        return with_notes(table.rename(columns=self.renamed), notes, labels)
+        table = table.copy(deep=False)  # rename would copy the values too
+        table.columns = [self.renamed.get(name, name) for name in table.columns]
+        return with_notes(table, notes, labels)
 
 
 def open_table(path: str | PathLike[str], options: ReadOptions) -> TableFile:

@@ -117,20 +117,32 @@ def convert_column(
     if may_hurry and (values := _plain_numbers(cells, decimal)) is not None:
         return narrowed(values)
     codes, found = pd.factorize(cells)
+    return convert_distinct(found, options, decimal, levels, notes, name)[codes]
+
+
+def convert_distinct(
+    found: np.ndarray,
+    options: ReadOptions,
+    decimal: str | None,
+    levels: Collection[str],
+    notes: FileNotes | None,
+    name: str,
+) -> np.ndarray:
+    """Convert the different cells of a column."""
     if len(found) > _SAMPLE_CELLS and not levels and _are_plain_words(found):
         spellings = MISSING.difference(options.not_na).union(options.na)
         missing = pd.Series(found, dtype=object).isin(spellings).to_numpy()
         present = found[~missing].tolist()
         values = _read_words(present, options)
     else:
-        missing, present, values = _convert_distinct(found, options, decimal, levels)
+        missing, present, values = _convert_each(found, options, decimal, levels)
     if notes is not None and values.dtype.kind == "M" and has_short_years(present):
         notes.doubts[name] = _doubt_about_century(name, present, values)
     positions = np.where(missing, -1, np.cumsum(~missing) - 1)
-    return pd.api.extensions.take(values, positions[codes], allow_fill=True)
+    return pd.api.extensions.take(values, positions, allow_fill=True)
 
 
-def _convert_distinct(
+def _convert_each(
     found: np.ndarray, options: ReadOptions, decimal: str | None, levels: Collection[str]
 ) -> tuple[np.ndarray, list[str], np.ndarray]:
     """Tell which distinct cells are missing, and give the others as text and converted."""

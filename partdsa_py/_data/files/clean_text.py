@@ -15,7 +15,14 @@ import pandas as pd
 from partdsa_py._arrays import Integers
 from partdsa_py._data.cautions import collecting_cautions
 from partdsa_py._data.file_notes import FileNotes, with_notes
-from partdsa_py._data.files.cells import MISSING, convert_column, find_decimal_mark, narrowed, sampled
+from partdsa_py._data.files.cells import (
+    MISSING,
+    convert_column,
+    convert_distinct,
+    find_decimal_mark,
+    narrowed,
+    sampled,
+)
 from partdsa_py._data.files.delimited import split_rows
 from partdsa_py._data.files.layout import ROW_NAMES, arrange
 from partdsa_py._data.files.options import ReadOptions
@@ -91,7 +98,7 @@ def _read(content: bytes, starts: Integers, options: ReadOptions) -> CleanText |
         if cells.type == "string":
             coded = cells.dictionary_encode().combine_chunks()
             found = coded.dictionary.to_numpy(zero_copy_only=False)
-            values = convert_column(found, options, decimal, notes=notes, name=name)[coded.indices.to_numpy()]
+            values = convert_distinct(found, options, decimal, (), notes, name)[coded.indices.to_numpy()]
         else:
             values = _as_careful(cells.to_numpy(), options)
         blank[blank] = pd.isna(values[blank])

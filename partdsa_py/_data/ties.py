@@ -13,6 +13,8 @@ from partdsa_py._limits import MAX_MAGNITUDE
 _TOLERANCE = float(np.sqrt(np.finfo(float).eps))
 # R's tolerance never falls below that of a mean time of 1. In a tiny unit that would tie everything.
 _TINY_MEAN = 1e-3
+# R also ties 1e-10 with 1e-9 beside a time of 1, though rounding did not part them.
+_MOST_RATIO = 1.01
 
 
 def with_ties(raw: RawOutcome) -> RawOutcome:
@@ -26,6 +28,8 @@ def with_ties(raw: RawOutcome) -> RawOutcome:
     times = times[np.concatenate([[True], times[1:] > times[:-1]])]
     mean = times.sum() / len(times)
     is_tied = times[1:] - times[:-1] <= _TOLERANCE * (mean if mean < _TINY_MEAN else max(mean, 1.0))
+    close = is_tied.nonzero()[0]
+    is_tied[close] = (times[close + 1] <= times[close] * _MOST_RATIO) | (times[close] == 0)
     if not is_tied.any():
         return raw
     starts = np.maximum.accumulate(np.where(is_tied, 0, np.arange(1, len(times))))

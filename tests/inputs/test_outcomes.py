@@ -5,6 +5,7 @@ from numpy.testing import assert_array_equal
 
 from partdsa_py import Surv
 from partdsa_py._data.dataset import from_arrays, from_formula
+from partdsa_py._data.ties import with_ties
 from partdsa_py._limits import MAX_CLASSES
 
 TIME = [1, 2, 2, 3, 4, 4]
@@ -198,3 +199,16 @@ def test_the_censoring_design_is_dummy_coded_and_complete():
         from_formula("Surv(time, status) ~ x", data, censoring="~ .")
     with pytest.raises(ValueError, match='censoring must be "km", or'):
         from_formula("Surv(time, status) ~ x", data, censoring="cox")
+
+
+@pytest.mark.parametrize(
+    ("times", "expected"),
+    [
+        ([1, 1 + 1e-8, 1 + 2e-8, 1 + 5e-8, 2], [1, 1, 1, 1 + 5e-8, 2]),
+        ([1000, 1000 + 1e-5, 1000 + 5e-5, 2000], [1000, 1000, 1000 + 5e-5, 2000]),
+        ([0.01, 0.01 + 1e-8, 0.02], [0.01, 0.01, 0.02]),
+        ([1e-12, 2e-12, 1], [1e-12, 2e-12, 1]),
+    ],
+)
+def test_near_ties_are_those_of_rs_aeqsurv_but_for_times_of_another_magnitude(times, expected):
+    assert with_ties(Surv(times, [1] * len(times))).time.tolist() == expected

@@ -98,9 +98,9 @@ def test_the_cox_floor_warns_and_counts_the_rows():
 def test_a_cox_model_that_diverges_says_so_and_gives_finite_weights(column):
     data = cohort(1)
     data = data._replace(a=getattr(data, column).astype(float))
-    with pytest.warns(UserWarning, match="Cox censoring model") as caught:
+    with pytest.warns(UserWarning, match="Cox censoring model|give the outcome away") as caught:
         loss = loss_of(data, censoring="~ a + b")
-    assert "did not converge: the coefficient of 'a'" in str(caught[0].message)
+    assert "did not converge: the coefficient of 'a'" in str(caught[1].message)
     assert np.isfinite(loss.censoring_weights).all()
     assert "did not converge" in dict(loss.facts())["Censoring model"]
 

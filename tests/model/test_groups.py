@@ -62,7 +62,9 @@ def test_the_reported_numbers_are_those_of_lifelines():
         (lambda data: data, {"max_groups": 1}, "max_groups is 1"),
         (lambda data: data[:20], {}, "too few rows to split (20 rows, and min_split is 30)"),
         (lambda data: data, {"min_bucket": 90}, "too few events"),
-        (lambda data: data.assign(age=1, site="a", marker=np.nan, noise=0), {}, "no cut"),
+        (lambda data: data.assign(age=1, site="a", marker=np.nan, noise=0), {}, "no covariate has two"),
+        (lambda data: data.assign(age=data.index == 0, site="a", marker=np.nan, noise=0), {}, "no cut"),
+        (lambda data: data.assign(time=5, status=1), {}, "every row has the same outcome"),
     ],
 )
 def test_the_summary_says_why_there_is_one_group(change, settings, reason):
@@ -92,7 +94,7 @@ ROWS = np.arange(1.0, 2003.0)
         (lambda: PartDSA(ROWS, ROWS[:, None]).fit(max_groups=201), "at most 200"),
         (lambda: PartDSA.from_formula("y ~ C(x)", {"y": ROWS, "x": ROWS % 1001}), "1,001 levels.*1,000"),
         (lambda: PartDSA.from_formula("C(y) ~ x", {"y": ROWS % 201, "x": ROWS}), "201 classes.*200"),
-        (lambda: PartDSA(Surv(ROWS, ROWS > 0), ROWS[:, None], times=ROWS[:201]), "201 times.*200"),
+        (lambda: PartDSA(Surv(ROWS, ROWS > 0), ROWS[:, None] % 7, times=ROWS[:201]), "201 times.*200"),
     ],
 )
 def test_a_limit_is_refused_before_any_search(monkeypatch, attempt, message):

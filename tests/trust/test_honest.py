@@ -61,6 +61,7 @@ def estimating_rows(results, data):
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("share", [0.05, 0.5, 0.95])
 @pytest.mark.parametrize("n_labels", [3, 20])
+@pytest.mark.filterwarnings("ignore:.*have case weights that sum")
 def test_a_fold_label_stays_on_one_side(seed, share, n_labels):
     data = pd.DataFrame({"y": np.arange(40.0), "x": np.arange(40) % 7, "w": 2.0 ** np.arange(40)})
     labels = np.random.default_rng(seed).permutation(40) % n_labels

@@ -8,6 +8,8 @@ from partdsa_py._data.remedies import spelt
 
 _LEAST_MEAN = 0.1
 _MEAN_OF_COUNTS = 4
+# Beyond this the limits seldom bind, and the note that every weighted fit has is enough.
+_AMPLE_ROWS = 1000
 _COUNT_NAMES = ("n", "count", "counts", "freq", "frequency")
 
 
@@ -20,7 +22,8 @@ def check_weights(case_weights: Floats, name: str | None, *, count_rows: bool) -
             "intervals and in the price per cut. If only their ratios matter, divide them by their mean."
         )
     is_named_count = total > n_rows and (name or "").lower() in _COUNT_NAMES
-    if (is_named_count or total >= _MEAN_OF_COUNTS * n_rows) and not (case_weights % 1).any():
+    is_folded = total >= _MEAN_OF_COUNTS * n_rows and n_rows < _AMPLE_ROWS
+    if (is_named_count or is_folded) and not (case_weights % 1).any():
         limits = spelt(python="min_bucket, min_split", command="--min-bucket, --min-split")
         rows = spelt(python=f", as in data.loc[data.index.repeat(data[{name or 'count'!r}])]", command="")
         caution(

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from partdsa_py._data.cautions import caution
 from partdsa_py._data.files.cells import MISSING, looks_numeric, tidy
 from partdsa_py._data.messages import listing
 from partdsa_py._warn import warn
@@ -35,7 +34,7 @@ def arrange(rows: Sequence[Row], unit: str) -> pd.DataFrame:
     start = _find_header(rows[:_SAMPLE_ROWS])
     header, body = rows[start], rows[start + 1 :]
     if start:
-        caution(
+        warn(
             f"The column names were taken from {unit} {header.number}, and the text above it was passed over."
         )
     names = [tidy(cell) for cell in header.cells]

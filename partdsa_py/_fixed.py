@@ -19,7 +19,7 @@ from partdsa_py._fitting.sizes import Sizes
 from partdsa_py._limits import MAX_GROUPS
 from partdsa_py._losses.build import build_loss
 from partdsa_py._losses.loss import Loss
-from partdsa_py._losses.options import LossOptions
+from partdsa_py._losses.options import OPTIONS, LossOptions, is_given
 from partdsa_py._model import Model
 from partdsa_py._results import Results
 from partdsa_py._search.partition import Condition, Partition
@@ -45,8 +45,10 @@ class FixedGroups(Model):
         other levels are numbered from the lowest risk up. Rows in which it is missing make a group of their own.
     weights, horizon
         As for `PartDSA`.
-    loss, censoring, times, time_weights, scale, aggregate
-        As for `PartDSA`. Nothing is searched for, so they change no group.
+    loss : str, optional
+        For numbers, "l1" reports medians in place of means. It changes nothing else.
+    censoring, times, time_weights, scale, aggregate
+        These shape a search, and are refused.
 
     Examples
     --------
@@ -56,6 +58,9 @@ class FixedGroups(Model):
     """
 
     def _set_up(self, dataset: Dataset, options: LossOptions) -> None:
+        for option in OPTIONS:
+            if option != "horizon" and is_given(option, options, dataset):
+                raise ValueError(f"{option}= shapes a search, and FixedGroups makes none. Leave it out.")
         super()._set_up(_with_levels(dataset), options)
 
     def fit(self) -> Results:

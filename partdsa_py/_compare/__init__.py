@@ -153,7 +153,7 @@ def _held_out(
 
 def _described(results: Results | None, dataset: Dataset) -> dict[str, Any]:
     variables = (
-        [v.name for v in dataset.schema.variables] if results is None else results.rules.columns.tolist()
+        [v.title for v in dataset.schema.variables] if results is None else results.rules.columns.tolist()
     )
     n_groups = np.nan if results is None else results.n_groups
     return {"groups": n_groups, "n_variables": len(variables), "variables": ", ".join(variables)}

@@ -7,6 +7,9 @@ import numpy as np
 
 from partdsa_py._arrays import Floats
 
+_FEW_TERMS = 20
+"""So few are solved here, which spares a plain fit and its summary the import of SciPy."""
+
 
 def cholesky(matrix: Floats, least: float = 0.0) -> Floats:
     """Give the lower factor. A term that adds no more than `least` to the earlier ones has a column of 0."""
@@ -23,6 +26,10 @@ def solve(matrix: Floats, vector: Floats) -> Floats:
     lower, solution = cholesky(matrix), vector.copy()
     if not lower.diagonal().all():
         return np.full(len(vector), np.inf)
+    if len(vector) > _FEW_TERMS:
+        from scipy.linalg import cho_solve
+
+        return cho_solve((lower, True), vector, check_finite=False)
     for j in range(len(vector)):
         solution[j] = (solution[j] - lower[j, :j] @ solution[:j]) / lower[j, j]
     for j in reversed(range(len(vector))):

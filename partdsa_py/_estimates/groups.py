@@ -120,6 +120,10 @@ class Estimates(Predictor, ABC):
         """Keep only what happens after `start`, or refuse."""
         raise self.refusal("conditional_on", "delayed entry, as in Surv(entry, exit, status)")
 
+    def on_same_terms(self, other: Self) -> Self:
+        """Give another fit's estimates with any condition that these have been put under."""
+        return other
+
     def default_times(self, time_name: str) -> Floats:
         """Choose a few round times at which to report the curves, if there are any."""
         return np.empty(0)

@@ -35,12 +35,14 @@ def methods_paragraph(
 
 def _patients(findings: Findings, schema: Schema, description: Description) -> str:
     words = findings.words
-    as_coded = (
-        f"{schema.outcome_name} ({schema.coding.event_text})"
-        if schema.coding.event_text
-        else schema.outcome_name
-    )
-    text = f"The analysis included {description.n_rows:,} patients. The endpoint was {words.endpoint or as_coded}."
+    if words.endpoint:
+        outcome = f"The endpoint was {words.endpoint}."
+    else:
+        coding = "; ".join(
+            [schema.coding.event_text, *(f"{code} is {name}" for code, name in words.causes.items())]
+        )
+        outcome = f"The outcome was {schema.outcome_name}{f' (event: {coding})' * bool(coding)}."
+    text = f"The analysis included {description.n_rows:,} patients. {outcome}"
     if description.follow_up is None or description.follow_up == float("inf"):
         return text
     follow_up = words.duration(number(description.follow_up))

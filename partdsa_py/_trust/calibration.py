@@ -35,7 +35,7 @@ class Calibration(NamedTuple):
         mixture, shown = np.zeros((n_groups, first[-1])), reported_group >= 0
         own_group = first[predicted.fit_of_row] + predicted.group_of_row
         np.add.at(mixture, (reported_group[shown], own_group[shown]), predicted.weights[shown])
-        return cls(predicted.fits, mixture, observed, for_limits)
+        return cls([*map(observed.on_same_terms, predicted.fits)], mixture, observed, for_limits)
 
     def default_time(self, time_name: str) -> float | None:
         """Take the middle one of the round times, or the first if some group was not followed to the middle."""

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,7 +38,10 @@ class ScoredGroups(Displayed):
         self._scores: dict[str, float] = self._with_limits["value"].to_dict()
         self._calibration = calibration
         self._in_days = in_days
-        self._default_time = calibration.default_time(findings.outcome_name)
+
+    @cached_property
+    def _default_time(self) -> float | None:
+        return self._calibration.default_time(self._findings.outcome_name)
 
     def _score(self, name: str) -> float:
         if name not in self._scores:

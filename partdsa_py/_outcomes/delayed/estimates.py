@@ -36,6 +36,10 @@ class DelayedEstimates(SurvivalEstimates):
         """Tabulate other rows in the same groups, from the same start."""
         return super().like(outcome, weights, group_of_row).conditional_on(self.start)
 
+    def on_same_terms(self, other: Self) -> Self:
+        """Let another fit's estimates count from the same start."""
+        return other.conditional_on(self.start)
+
     def conditional_on(self, start: float) -> Self:
         """Keep only what happens after `start`."""
         return replace(

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from partdsa_py._display.text import Table
+from partdsa_py._report.blocks import block_lines, in_blocks
 from partdsa_py._report.by_time import by_time_notes, means_table, times_tables
 from partdsa_py._report.escaping import escape_latex, guard_formula
 from partdsa_py._report.findings import Findings
@@ -15,7 +16,6 @@ from partdsa_py._report.tables import (
     GAP,
     card_table,
     facts_table,
-    grid_lines,
     groups_table,
     notes_of,
     rules_in_words,
@@ -56,13 +56,13 @@ class Summary:
         str
             Aligned for a fixed-width font.
         """
-        grids = [line for table in self._tables if table.header for line in grid_lines(table)]
+        grids = [line for table in self._tables if table.header for line in block_lines(table)]
         width = max([_NARROWEST, *map(len, grids)])
         lines = [self._title.center(width).rstrip(), "=" * width]
         for table in self._tables:
             if table.title:
                 lines += ["", table.title, "-" * width]
-            lines += grid_lines(table) if table.header else _prose_lines(table, width)
+            lines += block_lines(table) if table.header else _prose_lines(table, width)
         lines.append("=" * width)
         for note in self._notes:
             lines += _wrapped(note, width)
@@ -87,7 +87,8 @@ class Summary:
             A fragment that needs no package. A character that plain pdflatex cannot set is written
             as its code, such as ``[U+4E2D]``.
         """
-        parts = [rf"\noindent\textbf{{\large {escape_latex(self._title)}}}", *map(_latex_table, self._tables)]
+        parts = [rf"\noindent\textbf{{\large {escape_latex(self._title)}}}"]
+        parts += [_latex_table(block) for table in self._tables for block in in_blocks(table)]
         parts += [rf"\noindent{{\footnotesize {escape_latex(note)}\par}}" for note in self._notes]
         return "\n\n".join(parts) + "\n"
 
@@ -121,7 +122,10 @@ def summarise(findings: Findings) -> Summary:
     """Gather the tables and notes of a fit."""
     sizes = () if findings.is_fixed else (sizes_table,)
     tables = [build(findings) for build in (facts_table, *sizes, groups_table)] + times_tables(findings)
-    tables += [build(findings) for build in (means_table, card_table, rules_in_words)]
+    tables += [means_table(findings), card_table(findings)]
+    rules = rules_in_words(findings)
+    if any(name != rule for name, rule in rules.rows):  # given groups are called by their rules
+        tables.append(rules)
     notes = [*dict.fromkeys([*findings.cautions, *by_time_notes(findings), *notes_of(findings)])]
     return Summary(f"{findings.method} risk groups", tables, notes)
 

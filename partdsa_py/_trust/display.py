@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from partdsa_py._report.blocks import block_lines
 from partdsa_py._report.html import Section
-from partdsa_py._report.tables import grid_lines
 from partdsa_py._report.templating import fill
 from partdsa_py._search.partition import Partition
 
@@ -36,7 +36,7 @@ class Displayed(ABC):
         for title, text, table, _ in self._sections():
             if table is not None:
                 paragraph = [*textwrap.wrap(text, _WIDTH, break_on_hyphens=False), ""] if text else []
-                lines += ["", title, "-" * _WIDTH, *paragraph, *grid_lines(table)]
+                lines += ["", title, "-" * _WIDTH, *paragraph, *block_lines(table)]
         return "\n".join(lines[1:])
 
     def _repr_html_(self) -> str:

@@ -10,7 +10,19 @@ from tests.support.trial import FORMULA, trial
 
 @pytest.fixture
 def other(partdsa):
-    partdsa("fit", "trial.csv", FORMULA, "--save", "model.json", "--select", "2", "--cv", "none", "--max-groups", "3")
+    partdsa(
+        "fit",
+        "trial.csv",
+        FORMULA,
+        "--save",
+        "model.json",
+        "--select",
+        "2",
+        "--cv",
+        "none",
+        "--max-groups",
+        "3",
+    )
     data = trial(200, seed=1)
     data.to_csv("other.csv", index=False)
     return data

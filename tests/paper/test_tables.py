@@ -207,3 +207,12 @@ def test_a_model_without_a_formula_takes_the_outcome_apart():
     )
     pd.testing.assert_frame_equal(results.characteristics(covariates, y=y), by_formula.characteristics(TRIAL))
     assert_allclose(results.adjusted("age", TRIAL, y).params, by_formula.adjusted("age", TRIAL).params)
+
+
+def test_a_wide_table_is_printed_in_blocks_with_every_cell():
+    summary = FixedGroups.from_formula(OUTCOMES["competing"] + "level", cohort(0)).fit().summary()
+    text = str(summary)
+    assert max(map(len, text.splitlines())) <= 104
+    (groups,) = (table.data for table in summary.tables if table.title == "Groups")
+    assert len(" ".join(groups[0])) > 104
+    assert all(cell in text for row in groups for cell in row)

@@ -127,7 +127,7 @@ class Procedure:
         if isinstance(self.select, int):
             sentences.append("The number of groups was set by the analyst.")
         elif guidance:
-            sentences.append(f"The rule for the number of groups was: {guidance.rule}.")
+            sentences.append(guidance.rule_in_a_paper)
         elif n_folds:
             rule = SELECTION_IN_A_PAPER[self.select]
             sentences.append(

@@ -35,7 +35,8 @@ class Guidance(NamedTuple):
     size: int
     facts: tuple[tuple[str, str], ...]
     rule: str
-    """How the size was chosen."""
+    rule_in_a_paper: str
+    """How the size was chosen: in a few words, and as a sentence."""
     notes: tuple[str, ...]
     sentences: tuple[str, ...]
     """For the methods of a paper."""

@@ -44,6 +44,14 @@ def size_rule(least_gain: float) -> str:
     return f"two groups given evidence, and more while each explains over {least_gain:.1%} more of the guide"
 
 
+def size_sentence(least_gain: float) -> str:
+    """Say how the size was chosen, for the methods of a paper."""
+    return (
+        "Two groups were formed if the data favoured the guide over the same risk for all patients, and a further "
+        f"group was added as long as it explained over {least_gain:.1%} more of the variance of the guide's estimates."
+    )
+
+
 def notes(guide: Guide, n_sizes: int, settings: Settings) -> tuple[str, ...]:
     """Explain the method, and any reason for one group or for care."""
     found = [

@@ -6,20 +6,21 @@ from math import inf
 
 import numpy as np
 
-from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.variable import Variable
-from partdsa_py._guided.points import Term
+from partdsa_py._guided.points import Term, totals_of
+from partdsa_py._guided.target import Target
 from partdsa_py._search.partition import Box, Condition, Partition
 from partdsa_py._search.search import Settings
 
 
-def best_bands(totals: Integers, target: Floats, weights: Floats, limits: Settings) -> list[tuple[int, ...]]:
+def best_bands(terms: Sequence[Term], target: Target, limits: Settings) -> list[tuple[int, ...]]:
     """For each size from 1, give the thresholds that explain most of the target, by dynamic programming."""
+    totals, weights = totals_of(terms, target.features), target.features.weights
     distinct, place = np.unique(totals, return_inverse=True)
     # Entry [first, stop] is of the band from one distinct total up to before another.
     counts, sizes, sums = (
         (so_far := np.append(0.0, np.bincount(place, values).cumsum())) - so_far[:, None]
-        for values in (np.ones(len(totals)), weights, weights * target)
+        for values in (np.ones(len(totals)), weights, weights * target.values)
     )
     explained = np.where(counts >= limits.min_bucket, sums**2 / sizes.clip(min=1e-300), -inf)
     best = explained[0]

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -19,23 +19,17 @@ from partdsa_py._guided.features import Cuts, Features
 from partdsa_py._guided.guide import Guide, fit_guide
 from partdsa_py._guided.points import CardLimits, find_points, totals_of
 from partdsa_py._guided.rules import find_rules
+from partdsa_py._guided.target import Target
 from partdsa_py._losses.loss import Loss
 from partdsa_py._progress import Progress
 from partdsa_py._rules.card import Card, Item
 from partdsa_py._search.partition import Partition
-from partdsa_py._search.routing import assign_groups
 from partdsa_py._search.search import Settings
 
 _LEAST_MISSING = 30  # rows, before being missing can have a condition of its own
 _FIRST_SAMPLE = 25_000
 _AMPLE_STRENGTH = 100.0  # for each feature: a guide that strong is within about 1% of where more rows lead
-_LEAST_GAIN = 0.02  # of the guide's variance, for one more group
-_LEAST_CHI_SQUARED = 3.0  # which that group is expected to add in as many new rows
-_LEAST_GAIN_OF_ITEM = 0.007
-_LEAST_CHI_SQUARED_OF_ITEM = 0.0
-_TOLERANCE = 0.003  # of the guide's variance, for a rounder cut
-_TOLERATED_CHI_SQUARED = 0.3
-_MOST_TOLERANCE = 0.02
+_LEAST_CHI_SQUARED = 2.0  # that one more group must be expected to add in as many new rows
 
 
 class Described(NamedTuple):
@@ -54,12 +48,12 @@ class Guided(ABC):
     cuts: Cuts
     options: tuple[tuple[str, str], ...]
     """The settings in words."""
+    least_gain: ClassVar[float]
+    """The share of the guide's variance that one more group must explain."""
 
     @abstractmethod
-    def _describe(
-        self, features: Features, target: Floats, strength: float, variables: Sequence[Variable]
-    ) -> Described:
-        """Find the groups of each size. `target` has mean 0 and variance 1."""
+    def _describe(self, target: Target, variables: Sequence[Variable]) -> Described:
+        """Find the groups of each size."""
 
     def facts(self) -> list[tuple[str, str]]:
         """List the settings, for the summary."""
@@ -73,18 +67,16 @@ class Guided(ABC):
             features, guide = self._guide(dataset, rows)
             bar.advance()
             features = features.limited_to(self.cuts)
-            target = guide.target - np.average(guide.target, weights=features.weights)
-            if np.ptp(guide.target) > 1e-9:
-                target /= np.sqrt(np.average(target**2, weights=features.weights))
-                described = self._describe(features, target, guide.strength, variables)
-            else:
-                described = self._nothing()
+            target = Target.of(guide, features)
+            described = self._nothing() if target is None else self._describe(target, variables)
             bar.advance()
         partitions, explained, cards = described
+        least_gain = max(self.least_gain, _LEAST_CHI_SQUARED / max(guide.strength, _LEAST_CHI_SQUARED))
         guidance = Guidance(
-            _supported_size(guide, explained),
+            _supported_size(explained, least_gain) if guide.finds_differences else 1,
             (*account.facts(guide, len(features.weights), len(rows)), *training.loss.details[:1]),
-            account.size_rule(_least_gain(guide)),
+            account.size_rule(least_gain),
+            account.size_sentence(least_gain),
             account.notes(guide, len(partitions), self.settings),
             account.sentences(guide),
         )
@@ -118,23 +110,10 @@ def _spread(rows: Integers, n_taken: int, dataset: Dataset) -> Integers:
     return rows[(2 * np.arange(n_taken) + 1) * len(rows) // (2 * n_taken)]
 
 
-def _least_gain(guide: Guide) -> float:
-    return max(_LEAST_GAIN, _LEAST_CHI_SQUARED / max(guide.strength, _LEAST_CHI_SQUARED))
-
-
-def _supported_size(guide: Guide, explained: Floats) -> int:
-    if not guide.finds_differences or len(explained) == 1:
+def _supported_size(explained: Floats, least_gain: float) -> int:
+    if len(explained) == 1:
         return 1
-    return 2 + int(np.append(np.diff(explained)[1:] <= _least_gain(guide), True).argmax())
-
-
-def _tolerance(strength: float) -> float:
-    return min(max(_TOLERANCE, _TOLERATED_CHI_SQUARED / max(strength, 1.0)), _MOST_TOLERANCE)
-
-
-def _explained(groups: Integers, target: Floats, weights: Floats) -> float:
-    sums, sizes = np.bincount(groups, weights * target), np.bincount(groups, weights)
-    return min(float((sums[sizes > 0] ** 2 / sizes[sizes > 0]).sum() / weights.sum()), 1.0) * (len(sizes) > 1)
+    return 2 + int(np.append(np.diff(explained)[1:] <= least_gain, True).argmax())
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +121,7 @@ class GuidedRules(Guided):
     """The one search, on the guide."""
 
     name = "Guided partDSA"
+    least_gain = 0.025
 
     def sentences(self, loss: Loss) -> list[str]:
         """Say how it finds the groups."""
@@ -152,12 +132,9 @@ class GuidedRules(Guided):
             f"The search allowed {limits_in_prose(self.settings)}.",
         ]
 
-    def _describe(
-        self, features: Features, target: Floats, strength: float, variables: Sequence[Variable]
-    ) -> Described:
-        partitions = find_rules(features, target, self.settings, _tolerance(strength))
-        groups = (assign_groups(p, features.variables, features.values, len(target)) for p in partitions)
-        return Described(partitions, np.array([_explained(g, target, features.weights) for g in groups]))
+    def _describe(self, target: Target, variables: Sequence[Variable]) -> Described:
+        partitions, explained = zip(*find_rules(target, self.settings), strict=True)
+        return Described(list(partitions), np.array(explained))
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +145,7 @@ class GuidedPoints(Guided):
     max_points: int
     monotone: Mapping[int, int]
     name = "Point score"
+    least_gain = 0.0125  # a further band adds less to read than a further rule
 
     def sentences(self, loss: Loss) -> list[str]:
         """Say how it finds the card."""
@@ -181,26 +159,18 @@ class GuidedPoints(Guided):
     def _nothing(self) -> Described:
         return super()._nothing()._replace(cards=[Card((), ())])
 
-    def _describe(
-        self, features: Features, target: Floats, strength: float, variables: Sequence[Variable]
-    ) -> Described:
+    def _describe(self, target: Target, variables: Sequence[Variable]) -> Described:
+        features = target.features
         signs = [self.monotone.get(s.variable, 0) * (s.stand_in is not None) for s in features.sources]
         limits = CardLimits(
-            self.max_conditions,
-            self.max_points,
-            self.settings.min_bucket,
-            np.array(signs, dtype=float),
-            max(_LEAST_GAIN_OF_ITEM, _LEAST_CHI_SQUARED_OF_ITEM / max(strength, 1.0)),
-            _tolerance(strength),
+            self.max_conditions, self.max_points, self.settings.min_bucket, np.array(signs, dtype=float)
         )
-        terms = find_points(features, target, limits)
+        terms = find_points(target, limits)
         totals = totals_of(terms, features)
         items = tuple(Item(features.condition(term.condition, variables), term.points) for term in terms)
-        bands = best_bands(totals, target, features.weights, self.settings)
+        bands = best_bands(terms, target, self.settings)
         return Described(
             [bands_as_boxes(terms, thresholds, features.variables) for thresholds in bands],
-            np.array(
-                [_explained(np.searchsorted(t, totals, "right"), target, features.weights) for t in bands]
-            ),
+            np.array([target.explained_by(np.searchsorted(t, totals, "right")) for t in bands]),
             [Card(items if thresholds else (), thresholds) for thresholds in bands],
         )

@@ -4,6 +4,7 @@ Every candidate is "this feature is above that place". Least squares needs only 
 candidates and the few conditions chosen, and one pass over the rows gives those of a condition with all.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from math import gcd, inf
 from typing import NamedTuple
@@ -13,11 +14,13 @@ import numpy as np
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._guided.features import Features, sums_by_bin
 from partdsa_py._guided.rounding import roundest_cut
+from partdsa_py._guided.target import Target
 from partdsa_py._search.partition import Condition
 from partdsa_py._tasks import checkpoint
 
 _BINS = 51
 _LEVEL_PRIOR = 5.0  # rows' worth of shrinking, when levels are put in order
+_LEAST_GAIN = 0.007  # of the target's variance, for one more condition
 _MOST_SWEEPS = 3
 _ROUNDING = 1e-10
 
@@ -37,25 +40,19 @@ class CardLimits(NamedTuple):
     min_bucket: int
     signs: Floats
     """By feature: 1 if the total may only rise with it, -1 if only fall, and else 0."""
-    least_gain: float
-    """The share of the target's variance that a further condition must explain."""
-    tolerance: float
-    """The share that rounder cuts or smaller points may cost."""
 
 
-def find_points(features: Features, target: Floats, limits: CardLimits) -> list[Term]:
-    """Choose the conditions and their points. `target` has mean 0 and variance 1."""
-    candidates = _Candidates(features, target, limits)
-    chosen = candidates.selected()
-    if not chosen:
-        return []
-    points = candidates.polished(candidates.whole_points(chosen))
-    divisor = gcd(*points.values())
-    steps = [candidates.step(candidate, points[candidate] // divisor) for candidate in sorted(points)]
-    for position, step in enumerate(steps):
-        if features.can_be_rounded(step.feature):
-            steps[position] = candidates.rounded(step, steps[:position] + steps[position + 1 :])
-    return [candidates.term(step) for step in steps]
+def find_points(target: Target, limits: CardLimits) -> list[Term]:
+    """Choose the conditions and their points."""
+    candidates = _Candidates(target, limits)
+    selections = candidates.selections()
+    return candidates.card(selections[-1]) if selections else []
+
+
+def cards_of_each_length(target: Target, limits: CardLimits) -> list[list[Term]]:
+    """Give the card of one condition, that of two, and so on."""
+    candidates = _Candidates(target, limits)
+    return list(map(candidates.card, candidates.selections()))
 
 
 class _Step(NamedTuple):
@@ -70,7 +67,8 @@ class _Step(NamedTuple):
 class _Candidates:
     """A candidate is numbered feature × _BINS + the last bin below it."""
 
-    def __init__(self, features: Features, target: Floats, limits: CardLimits) -> None:
+    def __init__(self, to_describe: Target, limits: CardLimits) -> None:
+        target, features, self._tolerance = to_describe
         self._features, self._target, self._limits = features, target, limits
         self._weights = features.weights / features.weights.sum()
         self._ranks, shares = features.ranks_by(features.weights * target, features.weights, _LEVEL_PRIOR)
@@ -114,10 +112,10 @@ class _Candidates:
             allowed &= ((sizes[:, None] - overlaps * added) * self._signs[chosen, None] >= 0).all(axis=0)
         return np.where(allowed, sizes @ self._with_target[chosen] + added * unexplained, -inf)
 
-    def selected(self) -> list[int]:
+    def selections(self) -> list[list[int]]:
         """Add the best condition and replace each by the best given the others, while that gains enough."""
         chosen: list[int] = []
-        so_far = 0.0
+        so_far, selections = 0.0, []
         while len(chosen) < self._limits.max_conditions:
             each = self._explained_with_each(chosen)
             trial, explained = [*chosen, int(each.argmax())], each.max()
@@ -131,22 +129,33 @@ class _Candidates:
                         trial[position], explained = int(each.argmax()), each.max()
                 if explained == before:
                     break
-            if chosen and explained < so_far + self._limits.least_gain:
+            if chosen and explained < so_far + _LEAST_GAIN:
                 break
             chosen, so_far = trial, explained
-        return chosen
+            selections.append(chosen)
+        return selections
 
-    def whole_points(self, chosen: list[int]) -> dict[int, int]:
+    def card(self, chosen: list[int]) -> list[Term]:
+        """Give the chosen conditions whole points and round cuts."""
+        points = self._polished(self._whole_points(chosen))
+        divisor = gcd(*points.values())
+        steps = [self._step(candidate, points[candidate] // divisor) for candidate in sorted(points)]
+        for position, step in enumerate(steps):
+            if self._features.can_be_rounded(step.feature):
+                steps[position] = self._rounded(step, steps[:position] + steps[position + 1 :])
+        return list(map(self._term, sorted(steps)))
+
+    def _whole_points(self, chosen: list[int]) -> dict[int, int]:
         """Scale and round the coefficients, taking the smallest points that fit about as well as any."""
         covariances, with_target = self._crossed(chosen)[:, chosen], self._with_target[chosen]
         sizes = np.linalg.solve(covariances, with_target)
         scales = np.arange(0.55, self._limits.max_points + 0.5, 0.1)
         points = np.round(scales[:, None] * sizes / abs(sizes).max())
         explained = (points @ with_target) ** 2 / ((points @ covariances) * points).sum(axis=1)
-        best = points[(explained >= explained.max() - self._limits.tolerance).argmax()]
+        best = points[(explained >= explained.max() - self._tolerance).argmax()]
         return {candidate: int(value) for candidate, value in zip(chosen, best, strict=True) if value}
 
-    def polished(self, points: dict[int, int]) -> dict[int, int]:
+    def _polished(self, points: dict[int, int]) -> dict[int, int]:
         """Replace each condition in turn by the best one, with the best points, given the others' points."""
         largest = max(map(abs, points.values()))
         values = np.array([sign * value for value in range(1, largest + 1) for sign in (1, -1)])[:, None]
@@ -164,12 +173,12 @@ class _Candidates:
             points[now[1]] = int(values[now[0], 0])
         return points
 
-    def step(self, candidate: int, points: int) -> _Step:
+    def _step(self, candidate: int, points: int) -> _Step:
         """Place a candidate among all the values of its feature."""
         feature, last = divmod(candidate, _BINS)
         return _Step(feature, int(self._ranks[feature, self._bins[feature] <= last].max()), points)
 
-    def rounded(self, step: _Step, others: list[_Step]) -> _Step:
+    def _rounded(self, step: _Step, others: list[_Step]) -> _Step:
         """Move a step to the roundest cut that costs next to nothing."""
         ranks, weights = self._ranks[step.feature], self._weights
         rest = sum((s.points * (self._ranks[s.feature] > s.rank) for s in others), np.zeros(len(ranks)))
@@ -185,10 +194,10 @@ class _Candidates:
         explained[np.minimum(counts, len(ranks) - counts) < self._limits.min_bucket] = -inf
         explained[[other.rank for other in others if other.feature == step.feature]] = -inf
         values = np.unique(self._features.values[step.feature])
-        cut = roundest_cut(values, explained, step.rank, self._limits.tolerance)
+        cut = roundest_cut(values, explained, step.rank, self._tolerance)
         return step._replace(rank=int(values.searchsorted(cut, side="right")) - 1, cut=cut)
 
-    def term(self, step: _Step) -> Term:
+    def _term(self, step: _Step) -> Term:
         """Turn a step so that its points are positive."""
         values, is_above = self._features.values[step.feature], self._ranks[step.feature] > step.rank
         if self._features.variables[step.feature].kind == "unordered":
@@ -204,7 +213,7 @@ def _squared_correlation(covariances: Floats, variances: Floats) -> Floats:
     return covariances * abs(covariances) / variances.clip(min=_ROUNDING)
 
 
-def totals_of(terms: list[Term], features: Features) -> Integers:
+def totals_of(terms: Sequence[Term], features: Features) -> Integers:
     """Add up each row's points."""
     totals = np.zeros(len(features.weights), dtype=np.intp)
     for condition, points in terms:

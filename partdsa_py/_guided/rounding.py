@@ -5,7 +5,11 @@ from math import inf, nextafter
 
 import numpy as np
 
-from partdsa_py._arrays import Floats
+from partdsa_py._arrays import Floats, Integers
+from partdsa_py._guided.features import Features
+from partdsa_py._guided.target import Target
+from partdsa_py._search.partition import Partition
+from partdsa_py._search.routing import assign_groups
 
 
 def roundest_cut(values: Floats, explained: Floats, start: int, tolerance: float) -> float:
@@ -33,3 +37,80 @@ def roundest_cut(values: Floats, explained: Floats, start: int, tolerance: float
 def gap_of(values: Floats, cut: float) -> int:
     """Find the gap between distinct ascending `values` that a cut lies in."""
     return int(np.searchsorted(values, cut, side="right")) - 1
+
+
+def with_round_cuts(partition: Partition, target: Target, min_bucket: int) -> Partition:
+    """Move each cut in turn to the roundest place that costs next to nothing."""
+    features = target.features
+    cuts = {(c.variable, c.high) for group in partition for box in group for c in box if c.high < inf}
+    for feature, cut in sorted(cuts):
+        if features.can_be_rounded(feature):
+            values, explained = _profile(partition, features, target.values, feature, cut, min_bucket)
+            if len(values):
+                start = gap_of(values, cut)
+                partition = _moved(
+                    partition, feature, cut, roundest_cut(values, explained, start, target.tolerance)
+                )
+    return partition
+
+
+def _profile(
+    partition: Partition, features: Features, target: Floats, feature: int, cut: float, min_bucket: int
+) -> tuple[Floats, Floats]:
+    """Give the values that a cut could pass, and what the groups explain with it in each gap between them."""
+    boxes = tuple((box,) for group in partition for box in group)
+    group_of_box = np.repeat(np.arange(len(partition)), [len(group) for group in partition])
+    column, weights = features.values[feature], features.weights / features.weights.sum()
+
+    def box_of_row(values: Floats) -> Integers:
+        columns = {c.variable: features.values[c.variable] for (box,) in boxes for c in box} | {
+            feature: values
+        }
+        return assign_groups(boxes, features.variables, columns, len(column))
+
+    now = box_of_row(column)
+    borders = np.array(
+        [any(c.variable == feature and cut in (c.low, c.high) for c in box) for (box,) in boxes]
+    )
+    rows = borders[now].nonzero()[0]
+    rows = rows[column[rows].argsort(kind="stable")]
+    lower, upper = (box_of_row(np.full(len(column), side))[rows] for side in (cut, nextafter(cut, inf)))
+    is_low = column[rows] <= cut
+    lower, upper = np.where(is_low, now[rows], lower), np.where(is_low, upper, now[rows])
+    lasts = np.diff(column[rows]).nonzero()[0]
+
+    def sums_by_gap(label_of_box: Integers, amounts: Floats) -> Floats:
+        """Add up by label, as labels × gaps. Each row that the cut passes moves to its lower box."""
+        moves = np.zeros((label_of_box.max() + 1, len(rows) + 1))
+        places = np.arange(1, len(rows) + 1)
+        moves[label_of_box[lower], places] = amounts[rows]
+        moves[label_of_box[upper], places] -= amounts[rows]
+        moved = moves.cumsum(axis=1)
+        current = np.bincount(label_of_box[now], amounts, len(moves))
+        return moved[:, lasts + 1] + (current - moved[:, is_low.sum()])[:, None]
+
+    totals, sizes = sums_by_gap(group_of_box, weights * target), sums_by_gap(group_of_box, weights)
+    explained = (totals**2 / sizes.clip(min=1e-12)).sum(axis=0)
+    least = np.bincount(now, minlength=len(boxes)).clip(1, min_bucket)
+    too_small = sums_by_gap(np.arange(len(boxes)), np.ones(len(column))) < least[:, None]
+    explained[too_small[borders].any(axis=0)] = -inf
+    values = np.unique(column[rows])
+    start = gap_of(values, cut)
+    if (
+        not 0 <= start < len(explained) or explained[start] == -inf
+    ):  # a box without rows holds the cut in place
+        return values[:0], explained[:0]
+    return values, explained
+
+
+def _moved(partition: Partition, feature: int, cut: float, to: float) -> Partition:
+    def end(value: float) -> float:
+        return to if value == cut else value
+
+    return tuple(
+        tuple(
+            tuple(c._replace(low=end(c.low), high=end(c.high)) if c.variable == feature else c for c in box)
+            for box in group
+        )
+        for group in partition
+    )

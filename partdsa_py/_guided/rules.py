@@ -1,100 +1,66 @@
-"""Describing the guide in rules: the one search on its target, and then rounder cuts."""
+"""Describing the guide in rules.
 
-from math import inf, nextafter
+The search proposes partitions at a few prices per cut. It moves one box at a time, so it can miss groups that
+use the same few cuts again and again, as "any two of these three" does; the bands of short scores propose
+those. Of each size, the proposal wins that explains most for what there is to read.
+"""
+
+from collections.abc import Iterator
+from math import log
 
 import numpy as np
 
-from partdsa_py._arrays import Floats, Integers
-from partdsa_py._guided.features import Features
-from partdsa_py._guided.rounding import gap_of, roundest_cut
+from partdsa_py._guided.bands import bands_as_boxes, best_bands
+from partdsa_py._guided.points import CardLimits, cards_of_each_length
+from partdsa_py._guided.rounding import with_round_cuts
+from partdsa_py._guided.target import Target
+from partdsa_py._rules.reading import count_reading
 from partdsa_py._search.partition import Partition
 from partdsa_py._search.response import Response
 from partdsa_py._search.routing import assign_groups
 from partdsa_py._search.search import Problem, Settings, SortedColumns
 
-_PRICE_PER_CUT = 0.07  # a new cut must remove this share of what the groups leave unexplained
+# Prices are shares of what the groups leave unexplained.
+_PRICES_IN_THE_SEARCH = (0.04, 0.07, 0.12)
+_PRICE_PER_CUT = 0.04
+_PRICE_PER_CONDITION = 0.008
+_LONGEST_SCORE, _MOST_POINTS = 5, 8
+_NEGLIGIBLE = 0.02  # of the variance: without it, ever more cuts would chase the last of a sharp guide
 
 
-def find_rules(features: Features, target: Floats, limits: Settings, tolerance: float) -> list[Partition]:
-    """Give a partition of the features for each size. `target` has mean 0 and variance 1."""
-    response = Response(target[:, None], features.weights[:, None], np.ones(1))
-    problem = Problem(SortedColumns(features.values, features.variables), response, features.weights)
-    path = problem.search(limits._replace(price_per_cut=_PRICE_PER_CUT, refine=True))
-    return [
-        _rounded(partition, features, target, limits.min_bucket, tolerance) for partition in path.partitions
-    ]
+def find_rules(target: Target, limits: Settings) -> list[tuple[Partition, float]]:
+    """Give a partition of the features for each size, with the share of the target that it explains."""
+    features = target.features
 
-
-def _rounded(
-    partition: Partition, features: Features, target: Floats, min_bucket: int, tolerance: float
-) -> Partition:
-    cuts = {(c.variable, c.high) for group in partition for box in group for c in box if c.high < inf}
-    for feature, cut in sorted(cuts):
-        if features.can_be_rounded(feature):
-            values, explained = _profile(partition, features, target, feature, cut, min_bucket)
-            start = gap_of(values, cut)
-            if 0 <= start < len(explained):
-                partition = _moved(partition, feature, cut, roundest_cut(values, explained, start, tolerance))
-    return partition
-
-
-def _profile(
-    partition: Partition, features: Features, target: Floats, feature: int, cut: float, min_bucket: int
-) -> tuple[Floats, Floats]:
-    """Give the values that a cut could pass, and what the groups explain with it in each gap between them."""
-    boxes = tuple((box,) for group in partition for box in group)
-    group_of_box = np.repeat(np.arange(len(partition)), [len(group) for group in partition])
-    column, weights = features.values[feature], features.weights / features.weights.sum()
-
-    def box_of_row(values: Floats) -> Integers:
-        columns = {c.variable: features.values[c.variable] for (box,) in boxes for c in box} | {
-            feature: values
-        }
-        return assign_groups(boxes, features.variables, columns, len(column))
-
-    now = box_of_row(column)
-    borders = np.array(
-        [any(c.variable == feature and cut in (c.low, c.high) for c in box) for (box,) in boxes]
-    )
-    rows = borders[now].nonzero()[0]
-    rows = rows[column[rows].argsort(kind="stable")]
-    lower, upper = (box_of_row(np.full(len(column), side))[rows] for side in (cut, nextafter(cut, inf)))
-    is_low = column[rows] <= cut
-    lower, upper = np.where(is_low, now[rows], lower), np.where(is_low, upper, now[rows])
-    lasts = np.diff(column[rows]).nonzero()[0]
-
-    def sums_by_gap(label_of_box: Integers, amounts: Floats) -> Floats:
-        """Add up by label, as labels × gaps. Each row that the cut passes moves to its lower box."""
-        moves = np.zeros((label_of_box.max() + 1, len(rows) + 1))
-        places = np.arange(1, len(rows) + 1)
-        moves[label_of_box[lower], places] = amounts[rows]
-        moves[label_of_box[upper], places] -= amounts[rows]
-        moved = moves.cumsum(axis=1)
-        current = np.bincount(label_of_box[now], amounts, len(moves))
-        return moved[:, lasts + 1] + (current - moved[:, is_low.sum()])[:, None]
-
-    totals, sizes = sums_by_gap(group_of_box, weights * target), sums_by_gap(group_of_box, weights)
-    explained = (totals**2 / sizes.clip(min=1e-12)).sum(axis=0)
-    least = np.bincount(now, minlength=len(boxes)).clip(1, min_bucket)
-    too_small = sums_by_gap(np.arange(len(boxes)), np.ones(len(column))) < least[:, None]
-    explained[too_small[borders].any(axis=0)] = -inf
-    values = np.unique(column[rows])
-    start = gap_of(values, cut)
-    if (
-        not 0 <= start < len(explained) or explained[start] == -inf
-    ):  # a box without rows holds the cut in place
-        return values[:0], explained[:0]
-    return values, explained
-
-
-def _moved(partition: Partition, feature: int, cut: float, to: float) -> Partition:
-    def end(value: float) -> float:
-        return to if value == cut else value
-
-    return tuple(
-        tuple(
-            tuple(c._replace(low=end(c.low), high=end(c.high)) if c.variable == feature else c for c in box)
-            for box in group
+    def explained_by(partition: Partition) -> float:
+        return target.explained_by(
+            assign_groups(partition, features.variables, features.values, len(target.values))
         )
-        for group in partition
-    )
+
+    def cost(partition: Partition) -> float:
+        cuts, conditions = count_reading(partition, features.variables)
+        reading = _PRICE_PER_CUT * cuts + _PRICE_PER_CONDITION * conditions
+        return log(1 - proposals[partition] + _NEGLIGIBLE) + reading
+
+    proposals = {
+        partition: explained_by(partition) for partition in dict.fromkeys(_proposals(target, limits))
+    }
+    found: list[tuple[Partition, float]] = [((((),),), 0.0)]
+    while better := [p for p in proposals if len(p) == len(found) + 1 and proposals[p] > found[-1][1]]:
+        best = with_round_cuts(min(better, key=cost), target, limits.min_bucket)
+        found.append((best, explained_by(best)))
+    return found
+
+
+def _proposals(target: Target, limits: Settings) -> Iterator[Partition]:
+    features = target.features
+    response = Response(target.values[:, None], features.weights[:, None], np.ones(1))
+    problem = Problem(SortedColumns(features.values, features.variables), response, features.weights)
+    for price in _PRICES_IN_THE_SEARCH:
+        yield from problem.search(limits._replace(price_per_cut=price, refine=True)).partitions
+    any_sign = np.zeros(len(features.values))
+    for terms in cards_of_each_length(
+        target, CardLimits(_LONGEST_SCORE, _MOST_POINTS, limits.min_bucket, any_sign)
+    ):
+        for thresholds in best_bands(terms, target, limits):
+            yield bands_as_boxes(terms, thresholds, features.variables)

@@ -8,7 +8,7 @@ from partdsa_py._estimates.quantiles import quantiles
 from partdsa_py._estimates.risk_sets import RiskSets
 from partdsa_py._estimates.sums import sum_by
 
-_FOLLOW_UP_QUANTILES = (0.1, 0.3, 0.5, 0.7, 0.9)
+_EVENT_QUANTILES = (0.1, 0.3, 0.5, 0.7, 0.9)
 _LARGEST_INDEX = 50.0  # no patient is e⁵⁰ times as likely to die as another; this only prevents overflow
 
 
@@ -40,14 +40,11 @@ class Hazards:
         )
 
     def prediction(self, index: Floats) -> Floats:
-        """Give the chance of the event, averaged over five lengths of follow-up."""
+        """Give the chance of the event, averaged over five times that are spread as the events are."""
         risk = np.exp(index.clip(-_LARGEST_INDEX, _LARGEST_INDEX))
-        exposure = self._baseline(risk)[1]
-        order = exposure.argsort(kind="stable")
-        typical = quantiles(exposure[order], self._weights[order], _FOLLOW_UP_QUANTILES)
-        if not typical.any():  # nearly all left before the first event
-            typical = exposure[order[-1:]]
-        return -np.expm1(-typical[:, None] * risk).mean(axis=0)
+        by_time = self._events_by_time[self._has_events]
+        hazard = (by_time / self._baseline(risk)[0][self._has_events]).cumsum()
+        return -np.expm1(-quantiles(hazard, by_time, _EVENT_QUANTILES)[:, None] * risk).mean(axis=0)
 
     def early(self) -> "Hazards":
         """Count the first half of the events alone."""

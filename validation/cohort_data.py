@@ -11,6 +11,16 @@ LEAGUE = (
     *("retinopathy", "rdata", "actg", "divorce"),
 )
 """The cohorts on which the guided models' constants were chosen."""
+OTHERS = (
+    *("e1684", "phpl04K8a", "prostate", "d.oropha.rec", "pharmacoSmoking", "zinc", "nki70", "burn", "breast"),
+    *("stagec", "rhc", "vlbw", "grace", "dataDIVAT1", "dataDIVAT2", "dataDIVAT3", "prostateSurvival", "Aids2"),
+    *("Z243", "veteran", "wpbc", "micro.censure", "cost", "support2", "Pbc3", "UnempDur", "cgd", "acath"),
+    *("scania", "Unemployment", "dataOvarian1", "hepatoCellular"),
+)
+"""SurvSet's others with fixed covariates, 100 to 15,000 rows and at most 200 covariates. Nothing was tuned on them.
+
+Its "diabetes" is left out, for it is the league's "retinopathy" again.
+"""
 
 _KNOWN_ONLY_LATER = ["fac_chapter", "num_pctime", "fac_pcdx", "num_los"]
 

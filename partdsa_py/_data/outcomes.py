@@ -151,8 +151,10 @@ class Outcome(ABC):
     def family(self, weights: Floats) -> "Family":
         """Give the likelihood that a guide fits. Every weight is positive."""
 
-    def check_guidable(self) -> None:  # noqa: B027
-        """Refuse an outcome whose risk one number per row cannot express."""
+    @property
+    def why_no_guide(self) -> str:
+        """Why one number per row cannot express this outcome's risk; empty if it can."""
+        return ""
 
     @abstractmethod
     def scorer(self, weights: Floats) -> "Scorer":

@@ -110,7 +110,7 @@ class Procedure:
         notes += guidance.notes if guidance else self._search_notes(finding, loss, sizes)
         if (
             isinstance(self.select, int)
-            and 1 < len(sizes.partitions)
+            and len(sizes.partitions) > 1
             and choose_size(sizes, self.select) != self.select
         ):
             notes.append(
@@ -144,9 +144,20 @@ class Procedure:
     def _search_notes(self, finding: Dataset, loss: Loss, sizes: Sizes) -> list[str]:
         if len(sizes.partitions) == 1:
             return [why_one_group(finding, loss, self.method.settings)]
-        if isinstance(self.select, str) and choose_size(sizes, self.select) == 1:
-            return ["One group was chosen: more did not predict the held-out rows better by this rule."]
-        return []
+        if not isinstance(self.select, str):
+            return []
+        notes = []
+        if choose_size(sizes, self.select) == 1:
+            notes.append("One group was chosen: more did not predict the held-out rows better by this rule.")
+        chosen = {rule: choose_size(sizes, rule) for rule in SELECTION_RULES}
+        if len(set(chosen.values())) > 1:
+            notes.append(
+                "The folds do not settle the size: the first minimum of the cross-validated risk is at {first_min}, "
+                "its least value at {min}, and the smallest size within one standard error of that is {1se}. Other "
+                "folds may choose otherwise.".format_map(chosen)
+                + " GuidedDSA chooses the size without folds." * (not finding.outcome.why_no_guide)
+            )
+        return notes
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,8 @@ _MOST_POINTS = 20
 
 class _GuidedModel(Model):
     def _set_up(self, dataset: Dataset, options: LossOptions) -> None:
-        dataset.outcome.check_guidable()
+        if reason := dataset.outcome.why_no_guide:
+            raise ValueError(f"A guide estimates one risk for each row, but the outcome {reason}.")
         given = [option for option in OPTIONS if option != "horizon" and is_given(option, options, dataset)]
         for option in ["loss"] * (options.loss is not None) + given:
             raise ValueError(

@@ -10,6 +10,7 @@ import pandas as pd
 from partdsa_py._display.text import Table, capitalised, common_style, in_style, number
 from partdsa_py._report.findings import Findings
 from partdsa_py._rules import rule_texts, simplify
+from partdsa_py._rules.reading import contradiction_notes
 from partdsa_py._rules.wording import EVERYONE, condition_text
 
 NOT_REACHED = "NR"
@@ -160,7 +161,21 @@ def notes_of(findings: Findings) -> list[str]:
     abbreviations = (
         [f"{NOT_REACHED}: not reached during follow-up."] if (medians == inf).any(axis=None) else []
     )
-    return [*abbreviations, *findings.estimates.notes(findings.words), *findings.notes]
+    return [*abbreviations, *findings.estimates.notes(findings.words), *findings.notes, *rule_notes(findings)]
+
+
+def rule_notes(findings: Findings) -> list[str]:
+    """Point out what a reader of the rules or the card might not believe."""
+    if findings.is_fixed:
+        return []
+    notes = contradiction_notes(findings.partition, findings.variables)
+    order = findings.estimates.risk_order()
+    if findings.card is not None and (order[1:] < order[:-1]).any():
+        notes.append(
+            "The groups are numbered by their totals. By their observed outcomes the order would be "
+            f"{', '.join(map(str, order + 1))}: fewer groups may do as well."
+        )
+    return notes
 
 
 def _estimates(name: str, values: Iterable[Any]) -> list[str]:

@@ -183,7 +183,7 @@ class Reports(OneSize):
         Returns
         -------
         str
-            R source text.
+            R source text. That of a `PointScore` adds up its card, in ``predict_points``.
         """
         from partdsa_py._report.exports import to_r
 
@@ -195,7 +195,8 @@ class Reports(OneSize):
         Parameters
         ----------
         table : str, optional
-            A table to SELECT from, adding the column ``risk_group``. By default, only the CASE expression.
+            A table to SELECT from, adding the column ``risk_group``, and for a `PointScore` with several
+            groups ``risk_points`` before it. By default, only the CASE expression of the group.
         dialect : {"sqlite", "postgresql", "mysql", "duckdb"}, optional
             The database, with "mysql" for MariaDB too. Its SQL reads columns of any type and collation. By
             default the SQL suits SQLite, PostgreSQL and DuckDB alike, and raises an error at a value that

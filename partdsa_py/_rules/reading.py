@@ -49,7 +49,7 @@ _Moves = dict[tuple[int, int], _Groups]
 
 
 def _moves(field: Field, groups: list[list[int]], space: Space) -> _Moves:
-    """Map each change of one variable that can raise a patient's group, as its values before and after, to the groups."""
+    """Map each change of one variable that can raise a patient's group to the groups before and after."""
     moves: _Moves = {}
     for (low, lower), (high, higher) in combinations(enumerate(groups, start=1), 2):
         for mask in lower:

@@ -104,7 +104,7 @@ def test_json_is_all_that_is_printed_and_agrees_with_the_saved_model(partdsa):
 
 def test_a_warning_is_a_plain_line_that_names_the_files_line(partdsa):
     trial().assign(time=lambda data: data["time"].mask(data.index == 3)).to_csv("gap.csv", index=False)
-    assert partdsa("fit", "gap.csv", FORMULA).err == (
+    assert partdsa("fit", "gap.csv", FORMULA, "--method", "partdsa").err == (
         "partdsa: warning: Left out 1 row (line 5) with a missing time or status.\n"
     )
 
@@ -137,7 +137,8 @@ def test_the_module_runs_where_the_console_has_only_ascii(partdsa):
     environment = os.environ | {"PYTHONPATH": root, "PYTHONIOENCODING": "ascii"}
     command = [sys.executable, "-m", "partdsa_py", "fit", "trial.csv", FORMULA]
     run = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", check=True)
-    assert (run.stdout, run.stderr) == (summary(), "")
+    assert run.stdout == summary()
+    assert run.stderr.startswith("partdsa: --method guided")
 
 
 def test_a_file_with_every_quirk_at_once_gives_the_same_results(partdsa):
@@ -147,3 +148,55 @@ def test_a_file_with_every_quirk_at_once_gives_the_same_results(partdsa):
     text = table.to_csv(sep=";", decimal=",", na_rep="N/A", lineterminator="\r\n").replace(";", " ; ")
     Path("quirky.csv").write_bytes(f"Second look\r\n\r\n{text}\r\n".encode("utf-16"))
     assert partdsa("fit", "quirky.csv", FORMULA).out == partdsa("fit", "plain.csv", FORMULA).out
+
+
+@pytest.mark.parametrize(
+    ("method", "title"),
+    [("guided", "Guided partDSA"), ("points", "Point score"), ("partdsa", "partDSA"), ("cart", "CART")],
+)
+def test_a_method_is_named_and_then_no_other_is_mentioned(partdsa, method, title):
+    run = partdsa("fit", "trial.csv", "Surv(time, status) ~ age + site", "--method", method)
+    assert run.out.split("\n")[0].strip() == f"{title} risk groups"
+    assert run.err == ""
+
+
+def test_without_a_method_it_is_partdsa_with_a_hint(partdsa):
+    command = "fit", "trial.csv", "Surv(time, status) ~ age + site"
+    run = partdsa(*command)
+    assert run.out == partdsa(*command, "--method", "partdsa").out
+    assert "--method guided" in run.err
+
+
+def test_fixed_groups_are_the_levels(partdsa):
+    run = partdsa("fit", "trial.csv", "Surv(time, status) ~ site", "--method", "fixed", "--json")
+    assert json.loads(run.out)["n_groups"] == pd.read_csv("trial.csv")["site"].nunique(dropna=False)
+
+
+def test_a_score_takes_its_constraints_and_prints_its_card(partdsa):
+    flags = "--method", "points", "--cuts", "age=58,63", "--monotone", "age=1", "--max-points", "1", "--json"
+    content = json.loads(partdsa("fit", "trial.csv", "Surv(time, status) ~ age", *flags).out)
+    assert {line["condition"] for line in content["points"]} in (
+        {"age > 58"},
+        {"age > 63"},
+        {"age > 58", "age > 63"},
+    )
+    assert content["groups"][0]["rule"] == "0 points"
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (
+            "--method guided --cv 5",
+            "--cv does not apply to --method guided. It is for --method partdsa or cart",
+        ),
+        ("--cuts age=60", "It is for --method guided or points"),
+        ("--method fixed --seed 1", "--seed does not apply"),
+        ("--method guided --loss ipcw", "does not apply to GuidedDSA"),
+        ("--method points --cuts 60", "such as age=60,65"),
+        ("--method points --monotone age=up", "1 or -1"),
+        ("--method points --cuts age=60 --cuts age=70", "twice"),
+    ],
+)
+def test_a_flag_that_does_not_suit_the_method_is_refused(partdsa, flags, message):
+    assert message in partdsa("fit", "trial.csv", "Surv(time, status) ~ age", *flags.split(), status=2).err

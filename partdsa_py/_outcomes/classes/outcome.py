@@ -153,13 +153,14 @@ class ClassOutcome(Outcome):
     def _shares(self, weights: Floats, group_of_row: Integers, n_groups: int) -> Floats:
         return ClassEstimates.fit(self, weights, group_of_row, n_groups).shares
 
-    def check_guidable(self) -> None:
+    @property
+    def why_no_guide(self) -> str:
         """Refuse more than two classes."""
-        if len(self.classes) > 2:
-            raise ValueError(
-                f"A guide estimates one risk for each row, but the outcome has {len(self.classes)} classes: "
-                f"{listing(self.classes)}. Use PartDSA, or merge them into two."
-            )
+        if len(self.classes) <= 2:
+            return ""
+        return (
+            f"has {len(self.classes)} classes: {listing(self.classes)}. Use PartDSA, or merge them into two"
+        )
 
     def family(self, weights: Floats) -> TwoClasses:
         """Give the chance of the second class."""

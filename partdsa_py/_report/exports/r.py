@@ -1,17 +1,19 @@
 """The groups as a function in base R."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import partial
 from importlib.resources import files
 
 from partdsa_py._data.variable import Variable
 from partdsa_py._report.exports.digits import is_read_safely, plain_recipe
-from partdsa_py._report.exports.logic import clause_tests
+from partdsa_py._report.exports.logic import clause_tests, condition_test
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.recipes import Recipe, recipe_of, steps_of
 from partdsa_py._report.tables import group_names
 from partdsa_py._rules import simplify
+from partdsa_py._rules.card import Card
 from partdsa_py._rules.wording import number_text
 from partdsa_py._search.partition import variables_in
 
@@ -36,22 +38,53 @@ _RESERVED = re.compile(r"if|else|repeat|while|function|for|in|next|break|TRUE|FA
 
 def to_r(findings: Findings) -> str:
     """Give the source of ``predict_group(data)``, which returns an integer per row of a data frame."""
-    variables, helpers = findings.variables, _helpers()
-    used = [variables[position] for position in variables_in(findings.partition)]
-    language = _R(_local_names(used, taken={"data", "group", *helpers}))
-    rules = ["group <- integer(nrow(data))"]
+    heading = f"# {findings.method} risk groups: predict_group(data) gives the group of each row"
+    if (card := findings.card) is None:
+        rules = partial(_rule_lines, findings)
+        return f"{heading}.\n{_function('predict_group', findings, variables_in(findings.partition), rules)}"
+    points = _function(
+        "predict_points", findings, card.positions, partial(_card_lines, card, findings.variables)
+    )
+    ranges = zip(group_names(findings), card.range_texts(), strict=True)
+    lines = [
+        "predict_group <- function(data) {",
+        *(f"  # {_text(f'{name}: {totals}')[1:-1]}" for name, totals in ranges),
+        f"  1L + findInterval(predict_points(data), c({', '.join(map(str, card.thresholds))}))",
+        "}\n",
+    ]
+    return f"{heading}, and predict_points(data) its total.\n{points}\n" + "\n".join(lines)
+
+
+def _function(name: str, findings: Findings, positions: list[int], write: Callable[["_R"], list[str]]) -> str:
+    """Wrap some lines in a function, with the variables and the helpers that they need."""
+    helpers = _helpers()
+    used = [findings.variables[position] for position in positions]
+    language = _R(_local_names(used, taken={"data", "group", "points", *helpers}))
+    rules = write(language)
+    lines = [*language.definitions(), *[""] * bool(used), *rules]
+    body = "\n".join(f"  {line}".rstrip() for line in lines)
+    for helper, source in reversed(helpers.items()):
+        if re.search(rf"\b{helper}\(", body):
+            body = f"{source}\n\n{body}"
+    return f"{name} <- function(data) {{\n{body}\n}}\n"
+
+
+def _rule_lines(findings: Findings, language: "_R") -> list[str]:
+    variables, lines = findings.variables, ["group <- integer(nrow(data))"]
     groups = zip(group_names(findings), simplify(findings.partition, variables, routing=True), strict=True)
     for group, (name, clauses) in enumerate(groups, start=1):
         test = " |\n        ".join(clause_tests(clauses, variables, language))
         comment = f"# {_text(name)[1:-1]}"
-        rules += [comment, f"group[{test}] <- {group}L" if all(clauses) else f"group[] <- {group}L"]
-    lines = [*language.definitions(), *[""] * bool(used), *rules, "group"]
-    body = "\n".join(f"  {line}".rstrip() for line in lines)
-    for name, source in reversed(helpers.items()):
-        if re.search(rf"\b{name}\(", body):
-            body = f"{source}\n\n{body}"
-    heading = f"# {findings.method} risk groups: predict_group(data) gives the group of each row."
-    return f"{heading}\npredict_group <- function(data) {{\n{body}\n}}\n"
+        lines += [comment, f"group[{test}] <- {group}L" if all(clauses) else f"group[] <- {group}L"]
+    return [*lines, "group"]
+
+
+def _card_lines(card: Card, variables: Sequence[Variable], language: "_R") -> list[str]:
+    lines = ["points <- integer(nrow(data))"]
+    for condition, points in card.items:
+        test = condition_test(condition, variables[condition.variable], language)
+        lines.append(f"points <- points + {points}L * (({test}) %in% TRUE)")
+    return [*lines, "points"]
 
 
 class _R:

@@ -25,7 +25,11 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--sep", metavar="CHAR", type=_separator, help="the separator: a character, tab or space")
     add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
     repeated: dict[str, Any] = {"action": "append", "default": [], "metavar": "TEXT", "type": str.strip}
-    add("--na", **repeated, help="a further spelling of a missing value, such as -99; may be repeated")
+    add(
+        "--na",
+        **repeated,
+        help="a missing value in any column (Unknown) or in one (nodes=98,99); may be repeated",
+    )
     add("--not-na", **repeated, help="a real value that looks missing, such as NA; may be repeated")
     add("--dates", choices=ORDERS, help="the order of day, month and year in dates such as 01/02/2024")
     add("--skip", metavar="LINES", type=_line_numbers, default=(), help="lines to pass over, such as 1-3,250")

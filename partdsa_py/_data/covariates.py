@@ -141,7 +141,8 @@ def _refuse_false_category(name: str, found: Sequence[Any], n_rows: int, declare
         strays = [text for text in labels if not NUMBER.fullmatch(text)]
         problem = f"such as {listing(labels[:3])}"
         if strays:
-            problem = f"and also {listing(strays)}. Mend those values or {mark_as_missing(name, strays)}"
+            problem = f"and also {listing(strays)}. Mend those values"
+            problem += f" or {mark_as_missing(name, strays)}" if len(strays) <= _FEW_LEVELS else ""
         conversion = spelt(python=" Convert the column with pd.to_numeric.", command="")
         raise ValueError(
             f"{name!r} holds numbers stored as text, {problem}.{conversion} "

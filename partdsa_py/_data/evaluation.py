@@ -13,6 +13,7 @@ from partdsa_py._data.expressions import FUNCTIONS, is_condition
 from partdsa_py._data.intervals import cut, intervals_of
 from partdsa_py._data.messages import listing
 from partdsa_py._data.nodes import is_text
+from partdsa_py._data.remedies import mark_as_missing
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import (
     DATE,
@@ -57,18 +58,20 @@ def evaluate(node: ast.expr, table: Table, name: str, *, training: bool) -> Valu
 
 
 def truth_of(node: ast.expr, table: Table, name: str, *, training: bool) -> Floats:
-    """Compute a condition as 0, 1 and NaN."""
+    """Compute a condition that chooses rows, as 0, 1 and NaN."""
     with np.errstate(all="ignore"):
-        return _Evaluation(table, name, training).truth(node)
+        return _Evaluation(table, name, training, selects=True).truth(node)
 
 
 class _Evaluation:
     """One expression on one table. Conditions are held as 0, 1 and NaN."""
 
-    def __init__(self, table: Table, name: str, training: bool) -> None:
+    def __init__(self, table: Table, name: str, training: bool, selects: bool = False) -> None:
         self.table = table
         self.name = name
         self.training = training
+        self.selects = selects
+        """Whether it chooses rows, which is one way to deal with unknown values."""
         self.needed: Flags | bool = True
         """The rows whose value will be used. Within a branch of ifelse, the others may be undefined."""
 
@@ -201,6 +204,8 @@ class _Evaluation:
             equal = self.membership(left, [right.value])
             return equal if isinstance(operator, ast.Eq) else 1 - equal
         first, second = self.alike([left, right], [self.coded(left), self.coded(right)])
+        if isinstance(left, ast.Name) and isinstance(right, ast.Constant) and self.name.count(left.id) == 1:
+            self.check_order(left.id, first)
         return np.where(np.isnan(first) | np.isnan(second), np.nan, _OPERATORS[type(operator)](first, second))
 
     def membership(self, node: ast.expr, choices: list[Any]) -> Floats:
@@ -210,10 +215,12 @@ class _Evaluation:
         has_text = any(isinstance(choice, str) for choice in choices)
         if values.dtype.kind in "fiubmM" and not has_text:
             numbers = as_numbers(values, name)
-            if isinstance(node, ast.Name):
-                self.check_codes(name, numbers, choices)
+            if isinstance(node, ast.Name) and not self.is_guarded(name):
+                codes = self.unknown_among(name, numbers)
+                others = [int(code) if code.is_integer() else code for code in codes if code not in choices]
+                check_unmatched(name, others, [*map(label, choices)], codes)
             return np.where(np.isnan(numbers), np.nan, np.isin(numbers, choices))
-        codes, found = distinct(values, name)
+        positions, found = distinct(values, name)
         wanted = list(dict.fromkeys(map(label, choices)))
         matches = match_levels(found, wanted)
         absent = [choice for position, choice in enumerate(wanted) if position not in matches]
@@ -226,19 +233,26 @@ class _Evaluation:
             caution(message)
         unmatched = [value for value, match in zip(found, matches, strict=True) if match < 0]
         if not self.is_guarded(name):
-            check_unmatched(name, unmatched, wanted)
-        return recode(codes, [match >= 0 for match in matches])
+            check_unmatched(name, [v for v in unmatched if not (self.selects and means_unknown(v))], wanted)
+        return recode(positions, [match >= 0 for match in matches])
 
-    def check_codes(self, name: str, numbers: Floats, choices: list[Any]) -> None:
-        found = pd.unique(numbers[~np.isnan(numbers)])
-        if len(found) <= _FEW_CODES and not self.is_guarded(name):
-            labels = self.table.notes.value_labels.get(name, {})
-            codes = [
-                *unknown_codes(found.tolist()),
-                *(code for code in labels if means_unknown(labels[code])),
-            ]
-            others = [number for number in sorted(found.tolist()) if number not in choices]
-            check_unmatched(name, others, [*map(label, choices)], codes)
+    def unknown_among(self, name: str, numbers: Floats) -> list[float]:
+        """Find the codes for "unknown" in a column of a few codes."""
+        if self.selects:
+            return []
+        found = pd.unique(numbers[~np.isnan(numbers)]).tolist()
+        labels = self.table.notes.value_labels.get(name, {})
+        labelled = [code for code in found if means_unknown(labels.get(code))]
+        return sorted({*labelled, *(unknown_codes(found) if len(found) <= _FEW_CODES else ())})
+
+    def check_order(self, name: str, numbers: Floats) -> None:
+        if numbers.dtype.kind == "f" and (
+            codes := [code for code in self.unknown_among(name, numbers) if code != -1]
+        ):
+            caution(
+                f"{name!r} also has {', '.join(map(label, codes))}, which {self.name} compares as a number. If that "
+                f"is a code for unknown values, {mark_as_missing(name, codes)}."
+            )
 
     def is_guarded(self, name: str) -> bool:
         """Tell whether the expression names a column again, as one does that deals with its unknown values."""

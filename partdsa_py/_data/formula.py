@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from partdsa_py._data.evaluation import evaluate
 from partdsa_py._data.expressions import checked, columns_in, constants, parse_expression
+from partdsa_py._data.messages import in_formula
 from partdsa_py._data.table import Table
 from partdsa_py._data.tokens import Syntax, Token, outermost, source_of, tokenise
 from partdsa_py._data.values import Values
@@ -105,6 +106,11 @@ def _surv_terms(syntax: Syntax, call: ast.Call) -> tuple[Term, ...]:
             "Surv(entry, exit, status) or with competing risks as Surv(time, status, cause=…)."
         )
     return time, status._replace(**given), *entry
+
+
+def written_times(outcome: Sequence[Term]) -> str:
+    """Write what stands before the status in a Surv with these terms."""
+    return ", ".join(term.expression or in_formula(term.name) for term in (*outcome[2:], *outcome[:1]))
 
 
 def covariate_terms(

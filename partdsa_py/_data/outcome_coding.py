@@ -9,7 +9,7 @@ import pandas as pd
 from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.checks.words import means_unknown, says_no_then_yes
 from partdsa_py._data.covariates import code_levels
-from partdsa_py._data.formula import Term
+from partdsa_py._data.formula import Term, written_times
 from partdsa_py._data.messages import listing, name_rows
 from partdsa_py._data.outcomes import KINDS, Outcome, OutcomeCoding
 from partdsa_py._data.surv import Surv, from_structured
@@ -44,6 +44,14 @@ def outcome_from_terms(
             known = [labels[code] for code in sorted(labels) if not means_unknown(labels[code])]
             if position != 1 or (status.cause is None and says_no_then_yes(known)):
                 values[position] = table.coded_column(term.name)
+    if isinstance(values[1], pd.Categorical) and (shown := table.notes.value_labels.get(status.name)):
+        # The causes may be named by their codes. Without `censored`, that is the label of 0.
+        censored = (
+            0 if status.censored is None and status.cause is not None and 0 in shown else status.censored
+        )
+        status = status._replace(
+            cause=shown.get(status.cause, status.cause), censored=shown.get(censored, censored)
+        )
     if status.category is not None and status.cause is not None:
         coded, levels, _ = code_levels(
             values[1], status._replace(category=status.category._replace(ordered=True))
@@ -52,7 +60,10 @@ def outcome_from_terms(
     # By default the first level is the censored one, and new data may lack it or list the levels otherwise.
     censored = trained.classes[0] if trained is not None and trained.classes else status.censored
     return Surv._from_values(
-        [(part, term.name) for part, term in zip(values, terms, strict=True)], status.cause, censored
+        [(part, term.name) for part, term in zip(values, terms, strict=True)],
+        status.cause,
+        censored,
+        written_times(terms),
     )
 
 

@@ -31,14 +31,21 @@ def spelt(*, python: str, command: str) -> str:
 def mark_as_missing(column: str, values: Iterable[Any]) -> str:
     """Say how to make these values missing, as the end of a sentence."""
     shown = list(islice(values, _MOST_VALUES))
-    texts = [value if isinstance(value, str) else _literal(value) for value in shown]
-    # After a space, argparse would take a value such as -- for a flag.
-    flags = " ".join(f"--na{'=' if text.startswith('-') else ' '}{shlex.quote(text)}" for text in texts)
+    texts = [value for value in shown if isinstance(value, str)]
+    # A bare --na 99 would also take a time or an age of 99.
+    if codes := [_literal(value) for value in shown if not isinstance(value, str)]:
+        texts.append(f"{column}={','.join(codes)}")
+    flags = " ".join(f"--na{'=' if text.startswith('-') else ' '}{_for_shell(text)}" for text in texts)
     literals = ", ".join(map(_literal, shown))
     series = f"data[{column!r}]"
     return "mark them as missing with " + spelt(
         python=f"{series} = {series}.mask({series}.isin([{literals}]))", command=flags
     )
+
+
+def _for_shell(text: str) -> str:
+    """Quote a word, in double quotes if it has single ones and nothing that a shell would expand there."""
+    return f'"{text}"' if "'" in text and not set(text) & set('"`$\\!') else shlex.quote(text)
 
 
 def _literal(value: Any) -> str:
@@ -53,6 +60,4 @@ def leave_out(column: str) -> str:
 
 def choose_rows(condition: str) -> str:
     """Write the option that keeps the rows which meet a condition."""
-    # Within double quotes a shell would run what stands in backticks.
-    quoted = shlex.quote(condition) if "`" in condition else f'"{condition}"'
-    return spelt(python=f"subset={condition!r}", command=f"--subset {quoted}")
+    return spelt(python=f"subset={condition!r}", command=f"--subset {_for_shell(condition)}")

@@ -82,11 +82,14 @@ class Surv:
 
     @classmethod
     def _from_values(
-        cls, parts: Sequence[tuple[Values, str]], cause: Any = None, censored: Any = None
+        cls, parts: Sequence[tuple[Values, str]], cause: Any = None, censored: Any = None, times: str = ""
     ) -> "Surv":
-        """Make one from the time, the status and perhaps the entry, each with its name."""
+        """Make one from the time, the status and perhaps the entry, each with its name.
+
+        `times` is what the formula has before the status.
+        """
         surv = cls.__new__(cls)
-        surv._read(parts, cause, censored)
+        surv._read(parts, cause, censored, times)
         surv._index = None
         return surv
 
@@ -100,7 +103,9 @@ class Surv:
         self._make_plain()  # a pickle from version 1 has neither entry times nor a cause
         vars(self).update(state)
 
-    def _read(self, parts: Sequence[tuple[Values, str]], cause: Any, censored: Any) -> None:
+    def _read(
+        self, parts: Sequence[tuple[Values, str]], cause: Any, censored: Any, written: str = ""
+    ) -> None:
         self._make_plain()
         (times, self._time_name), (statuses, self._status_name), *entry = parts
         self.time: Floats = as_numbers(times, self._time_name).copy()
@@ -119,7 +124,7 @@ class Surv:
         elif censored is not None:
             raise ValueError("censored= needs cause=, the status of the event of interest.")
         else:
-            times_given = ", ".join(in_formula(name) for _, name in (*entry, parts[0]))
+            times_given = written or ", ".join(in_formula(name) for _, name in (*entry, parts[0]))
             self.status = read_status(statuses, self._status_name, times_given, bool(entry)).copy()
             # Settled here, so that a subset in which everyone is censored keeps the coding.
             self._event_value = 2 if (self.status == 2).any() else 1

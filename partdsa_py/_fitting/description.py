@@ -84,8 +84,6 @@ def why_one_group(dataset: Dataset, loss: Loss, settings: Settings) -> str:
         reason = "the rows that have an outcome have no covariates"
     elif not (np.fmin.reduce(columns, axis=1) < np.fmax.reduce(columns, axis=1)).any():
         reason = "no covariate has two different values in the rows that have an outcome"
-    elif all(key.min() == key.max() for key in (key[present] for key in dataset.outcome.sort_keys)):
-        reason = "every row has the same outcome"
     elif n_rows < settings.min_split:
         reason = f"too few rows to split ({count_rows(n_rows)}, and min_split is {settings.min_split})"
     elif n_weighted < 2 * settings.min_bucket:

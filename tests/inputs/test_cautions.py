@@ -76,13 +76,18 @@ def test_codes_in_the_time_the_status_and_under_arithmetic():
     assert "'x' is 999 in" in said("Surv(time, dead) ~ log(x)", x=cycle(1, 30, 999))
     assert said("Surv(time, dead) ~ ifelse(x == 999, NA, x)", x=cycle(1, 30, 999)) == ""
     assert "also has 9" in said("Surv(time, dead == 1) ~ age", dead=cycle(0, 1, 9))
+    assert "also has 9" in said("Surv(time, dead > 0) ~ age", dead=cycle(0, 1, 9))
+    assert "also has -1" in said("Surv(time, dead == 1) ~ age", dead=cycle(0, 1, -1))
     assert said("Surv(time, ifelse(dead == 9, NA, dead == 1)) ~ age", dead=cycle(0, 1, 9)) == ""
     assert "has 9, which will count as a competing" in said(
         "Surv(time, dead, cause=1) ~ age", dead=cycle(0, 1, 2, 9)
     )
 
 
-@pytest.mark.parametrize("word", ["[Not Available]", "Not Reported", "'--", "Blank(s)", "UNK", "9: Unknown"])
+@pytest.mark.parametrize(
+    "word",
+    ["[Not Available]", "Not Reported", "'--", "Blank(s)", "UNK", "Dead (missing/unknown COD)", "9: Unknown"],
+)
 def test_words_for_unknown(word):
     assert repr(word) in said("Surv(time, dead == 'Dead') ~ age", dead=cycle("Alive", "Dead", word))
     assert repr(word) in said(x=cycle("I", "II", word))
@@ -108,6 +113,10 @@ def test_a_flag_that_marks_censoring(name):
     assert said(f"Surv(time, 1 - {name}) ~ age", **flag) == ""
     with pytest.warns(UserWarning, match=f"{name} == 0"):
         from_arrays(Surv(DATA["time"], flag[name].rename(name)), DATA[["age"]])
+
+
+def test_the_living_as_events():
+    assert "write != for ==" in said("Surv(time, dead == 'Alive') ~ age", dead=cycle("Alive", "Dead"))
 
 
 def test_several_reasons_for_censoring():
@@ -146,6 +155,7 @@ def test_copies_of_patients_are_found_under_any_name_but_sites_and_families_are_
         np.where(DEAD, cycle("cancer", "heart", "other"), "alive"),
         np.where(DEAD, cycle("death", "progression"), cycle("withdrew", "lost", "cut-off")),
         np.where(DEAD, cycle(1, 2, 3), 0),
+        np.where(DEAD, cycle("this cancer", "this cancer", "alive or other"), "alive or other"),
     ],
 )
 def test_a_covariate_from_follow_up(leak):

@@ -115,3 +115,25 @@ def test_the_short_way_gives_the_careful_readers_table(tmp_path, monkeypatch, li
     quick = outcome_of(path)
     monkeypatch.setattr(clean_text, "LEAST_LINES", 10**9)
     assert quick == outcome_of(path)
+
+
+def test_a_code_is_missing_in_one_column_alone(tmp_path):
+    (tmp_path / "table.csv").write_text("age,nodes,size\n99,99,Blank\n98,3,12\n50,98,7\n")
+    found = read_table(tmp_path / "table.csv", na=["nodes=98,99", "size=Blank"])
+    assert found.sum().tolist() == [247, 3, 19]
+    table = pd.DataFrame({"time": [9, 5, 7], "stage": [1, 2, 9]})
+    pyreadstat.write_dta(
+        table, tmp_path / "table.dta", variable_value_labels={"stage": {1: "I", 2: "II", 9: "X"}}
+    )
+    assert read_table(tmp_path / "table.dta", na=["stage=9"]).count().tolist() == [3, 2]
+
+
+def test_a_labelled_cause_may_be_named_by_its_code(tmp_path):
+    data = trial()[["time", "age"]].assign(state=np.arange(300) % 3)
+    labels = {"state": {0: "none", 1: "relapse", 2: "death"}}
+    pyreadstat.write_dta(data, tmp_path / "table.dta", variable_value_labels=labels)
+    found, expected = (
+        PartDSA.from_formula("Surv(time, state, cause=2) ~ age", table).fit().cv_table
+        for table in (read_table(tmp_path / "table.dta"), data)
+    )
+    pd.testing.assert_frame_equal(found, expected)

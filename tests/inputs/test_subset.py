@@ -62,3 +62,8 @@ def test_the_command_saves_it_and_scoring_other_rows_warns(tmp_path, capsys):
     assert load(saved).groups["n"].sum() == MASK.sum()
     with pytest.warns(UserWarning, match=f"{(~MASK).sum()} rows outside that subset"):
         load(saved).evaluate(DATA)
+
+
+def test_a_subset_may_pass_over_unknown_values_without_a_caution():
+    data = DATA.assign(sex=np.resize(["F", "M", "Unknown"], 686), smokes=np.resize([0, 1, 1, 9], 686))
+    PartDSA.from_formula(FORMULA, data, subset="sex == 'F' & smokes < 9")

@@ -172,3 +172,12 @@ def test_dates_with_two_readings_stay_text(read):
 def test_what_cannot_be_read_is_refused(read, content, options, message):
     with pytest.raises(ValueError, match=message):
         read(content, **options)
+
+
+def test_a_row_of_totals_is_no_patient_but_a_total_gastrectomy_is(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_text("id,age\nA1,50\nA2,.a\nA3,#NULL!\nTotal,50\n")
+    with pytest.warns(UserWarning, match="Line 5 starts with 'Total'"):
+        assert read_table(path)["age"].isna().tolist() == [False, True, True]
+    path.write_text("surgery,age\n" + "distal,50\n" * 4 + "total,60\n")
+    assert len(read_table(path)) == 5

@@ -63,8 +63,11 @@ def test_the_reported_numbers_are_those_of_lifelines():
         (lambda data: data[:20], {}, "too few rows to split (20 rows, and min_split is 30)"),
         (lambda data: data, {"min_bucket": 90}, "too few events"),
         (lambda data: data.assign(age=1, site="a", marker=np.nan, noise=0), {}, "no covariate has two"),
-        (lambda data: data.assign(age=data.index == 0, site="a", marker=np.nan, noise=0), {}, "no cut"),
-        (lambda data: data.assign(time=5, status=1), {}, "every row has the same outcome"),
+        (
+            lambda data: data.assign(age=data.index == data.index[0], site="a", marker=np.nan, noise=0),
+            {},
+            "no cut",
+        ),
     ],
 )
 def test_the_summary_says_why_there_is_one_group(change, settings, reason):

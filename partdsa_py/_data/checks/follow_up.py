@@ -14,6 +14,7 @@ from partdsa_py._data.surv import Surv
 from partdsa_py._data.values import label
 
 _EQUALS_ONE = re.compile(r"\s*==\s*1$")
+_EQUALS_TEXT = re.compile(r"""[^=!~]+==\s*(["'])([^"']+)\1""")
 _LEAST_LOST = 5
 
 
@@ -32,6 +33,10 @@ def check_status(surv: Surv, times: str, labels: Any) -> None:
         caution(
             f"{meaning}, but here its {surv._event_value if surv.cause is None else surv.cause} counts as the event. "
             f"To turn it round, write Surv({times}, {written} == {surv._event_value - 1}).{if_meant}"
+        )
+    if (named := _EQUALS_TEXT.fullmatch(name)) and means_alive(named[2]):
+        caution(
+            f"{name} counts the rows with {named[2]!r} as events. If those are the censored ones, write != for ==."
         )
     competing = surv._states[2:]
     if unknown := [state for state in competing if means_unknown(state) or state in (9, 99, 999, -9, -99)]:

@@ -68,7 +68,7 @@ def _in_step(sample: Floats, time: Floats) -> list[int]:
         lows = ordered[:, : 1 - n_least]
         are_close = (ordered[:, n_least - 1 :] < lows * _ROUNDING) & (lows > 0)
     found = []
-    for position in are_close.any(axis=1).nonzero()[0].tolist():
+    for position in np.flatnonzero(are_close.any(axis=1)).tolist():
         low = lows[position, are_close[position].argmax()]
         times = np.unique(time[(ratios[position] >= low) & (ratios[position] < low * _ROUNDING)])
         if len(times) >= _LEAST_ROWS and times[-2] > 2 * times[1]:
@@ -101,5 +101,13 @@ def _tells_events(column: Floats, ended: Flags) -> bool:
         codes = np.isnan(column).astype(np.intp)
         counts = np.bincount(codes)
     events = np.bincount(codes, ended)
-    n_misplaced = np.minimum(events, counts - events).sum()
+    others = counts - events
+    # A cause of death has one value for the living, which those who died of other causes may share.
+    if (
+        np.count_nonzero(others) == 1
+        and others.sum() >= _SAMPLE_ROWS / 2
+        and 2 * events[others.argmax()] < events.sum()
+    ):
+        return True
+    n_misplaced = np.minimum(events, others).sum()
     return bool(n_misplaced <= 0.1 * min(events.sum(), len(column) - events.sum()))

@@ -14,7 +14,7 @@ from partdsa_py._data.checks.levels import check_unknown_levels
 from partdsa_py._data.checks.patients import check_identifiers, check_repeats
 from partdsa_py._data.checks.weights import check_weights
 from partdsa_py._data.checks.words import means_unknown
-from partdsa_py._data.formula import Term
+from partdsa_py._data.formula import Term, written_times
 from partdsa_py._data.messages import in_formula, listing
 from partdsa_py._data.outcome_coding import RawOutcome
 from partdsa_py._data.surv import Surv
@@ -56,8 +56,7 @@ def review(
 
 
 def _review_follow_up(dataset: "Dataset", surv: Surv, left: Sequence[Term], table: Table, rows: Any) -> None:
-    written = [term.expression or in_formula(term.name) for term in (*left[2:], *left[:1])]
-    check_status(surv, ", ".join(written) or in_formula(surv._time_name), table.variable_labels)
+    check_status(surv, written_times(left) or in_formula(surv._time_name), table.variable_labels)
     if dataset.kept is not None:
         check_lost_rows(surv, dataset.kept)
     check_codes(surv.time[rows][None], left[:1] or [Term(surv._time_name)], [True], table)

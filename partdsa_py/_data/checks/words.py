@@ -18,6 +18,7 @@ _UNKNOWN = re.compile(
           | (?:not|no)[ _-] (?: available | applicable | reported | evaluated | evaluable | known | stated | done
                 | recorded | assessed | collected | documented | provided | determined | asked | answer | data
                 | information | allowed[ ]to[ ]collect | specified ) (?:[;,/].*)?
+          | .* \( (?:missing|unknown) [^)]* | n/a[ ].*
           | unk | unkn | ukn | n/a | n/k | n/d | nan | <na | blank(?:\(s)? | refused | declined | unavailable
           | (?:don['’]?t|do[ ]not)[ ]know | cannot[ ]be[ ](?:assessed|determined) | discrepancy | pending
           | undetermined | unspecified | unstaged | nask | asku | navu | unbekannt | inconnue? | desconocido
@@ -65,6 +66,8 @@ def says_no_then_yes(statuses: Sequence[Any]) -> bool:
 
 def unknown_codes(numbers: Sequence[float]) -> list[float]:
     """Pick the likes of 9 from the few codes of a status, such as 0, 1 and 9."""
+    if sorted(numbers) == [-1, 0, 1]:
+        return [-1]
     others = [number for number in numbers if number not in _UNKNOWN_CODES]
     is_coded = len(others) > 1 and all(number in range(5) for number in others)
     return [number for number in numbers if number in _UNKNOWN_CODES] if is_coded else []

@@ -19,7 +19,7 @@ from partdsa_py._data.files.options import ReadOptions
 from partdsa_py._data.files.r_files import read_r
 from partdsa_py._data.files.statistical import read_sas, read_spss, read_stata
 from partdsa_py._data.files.typed_formats import read_parquet, read_workbook
-from partdsa_py._data.files.value_labels import as_meant
+from partdsa_py._data.files.value_labels import as_meant, without_codes
 from partdsa_py._data.messages import listing
 from partdsa_py._warn import warn
 
@@ -93,7 +93,12 @@ def open_table(path: str | PathLike[str], options: ReadOptions) -> TableFile:
             raise ValueError("The table has no columns.")
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
-    return replace(opened, cautions=cautions)
+    read_table = opened.read_table
+    return replace(
+        opened,
+        read_table=lambda categories: without_codes(read_table(categories), options, categories),
+        cautions=cautions,
+    )
 
 
 def _open(content: bytes, path: Path, options: ReadOptions) -> TableFile:

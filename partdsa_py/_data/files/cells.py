@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,10 @@ from partdsa_py._data.files.options import ReadOptions
 from partdsa_py._data.values import NUMBER
 
 MISSING = frozenset({"", "NA", "N/A", "n/a", ".", "#N/A", "<NA>", "NaN"})
-# Among words these may be real, as in the genotype "null".
-_MISSING_AMONG_NUMBERS = frozenset({"na", "n/a", "nan", "null"})
+# Among words these may be real, as in the genotype "null". Stata and SAS write .a to .z, and MySQL \N.
+_MISSING_AMONG_NUMBERS = frozenset(
+    {"na", "n/a", "nan", "null", "#null!", "\\n", *(f".{letter}" for letter in ascii_lowercase + "_")}
+)
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([, '’][0-9]{3})+(\.[0-9]*)?"),

@@ -24,7 +24,7 @@ from partdsa_py._data.files.cells import (
     sampled,
 )
 from partdsa_py._data.files.delimited import split_rows
-from partdsa_py._data.files.layout import ROW_NAMES, arrange
+from partdsa_py._data.files.layout import ROW_NAMES, arrange, is_total
 from partdsa_py._data.files.options import ReadOptions
 from partdsa_py._data.values import NUMBER
 from partdsa_py._warn import holding_warnings
@@ -78,6 +78,8 @@ def _read(content: bytes, starts: Integers, options: ReadOptions) -> CleanText |
         or not len(head)
         or not 1 < head.shape[1] == len(rows[-1].cells)
     ):
+        return None
+    if is_total(content[starts[-2] :].decode().split(separator)):
         return None
     index = pd.Index(np.arange(head.index[0], len(starts)), name="line")
     lines = b"".join(content[starts[line - 1] : starts[line]] for line in index[sampled(len(index))])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from partdsa_py._data.cautions import caution
 from partdsa_py._data.files.cells import MISSING, looks_numeric, tidy
 from partdsa_py._data.messages import listing
 from partdsa_py._warn import warn
@@ -15,6 +16,7 @@ ROW_NAMES = ("", "Unnamed: 0", "...1")
 """What R, pandas and readr call a first column that only numbers or names the rows."""
 
 _SAMPLE_ROWS = 100
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "mean", "average")
 
 
 class Row(NamedTuple):
@@ -37,6 +39,9 @@ def arrange(rows: Sequence[Row], unit: str) -> pd.DataFrame:
         warn(
             f"The column names were taken from {unit} {header.number}, and the text above it was passed over."
         )
+    if len(body) > 2 and is_total(body[-1].cells) and _is_new(body[-1].cells[0], body[:-1]):
+        caution(f"{unit.capitalize()} {body[-1].number} starts with {body[-1].cells[0]!r}, and was left out.")
+        body = body[:-1]
     names = [tidy(cell) for cell in header.cells]
     if _has_unheaded_row_names(names, body):
         names.insert(0, "")
@@ -46,6 +51,17 @@ def arrange(rows: Sequence[Row], unit: str) -> pd.DataFrame:
     names = [names[k] or _name_unnamed(k, grid[:, k], is_first=k == filled[0]) for k in filled]
     index = pd.Index([row.number for row in body], dtype=np.int64, name=unit)
     return pd.DataFrame(grid[:, filled], index=index, columns=names, dtype=object)
+
+
+def is_total(cells: Sequence[str]) -> bool:
+    """Tell whether a row starts like one that sums up those above it."""
+    return len(cells) > 1 and cells[0].strip(' :"').lower() in _TOTALS
+
+
+def _is_new(word: str, rows: Sequence[Row]) -> bool:
+    """Tell a word that stands alone among identifiers or numbers from a level, as in a "total" gastrectomy."""
+    firsts = {row.cells[0] for row in rows}
+    return word not in firsts and (2 * len(firsts) > len(rows) or all(map(looks_numeric, firsts - MISSING)))
 
 
 def _find_header(rows: Sequence[Row]) -> int:

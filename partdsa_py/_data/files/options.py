@@ -14,7 +14,7 @@ class ReadOptions:
     sep: str | None = None
     decimal: str | None = None
     na: Collection[str] = ()
-    """Further spellings of a missing value."""
+    """Further spellings of a missing value. "nodes=98,99" is about one column."""
     not_na: Collection[str] = ()
     """Usual spellings of a missing value, such as NA, that are real values in its columns of words."""
     dates: str | None = None

@@ -4,10 +4,13 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from partdsa_py._data.checks.words import means_unknown
-from partdsa_py._data.file_notes import FileNotes
-from partdsa_py._data.values import label, match_levels, meaning
+from partdsa_py._data.file_notes import FileNotes, notes_of
+from partdsa_py._data.files.cells import convert_column
+from partdsa_py._data.files.options import ReadOptions
+from partdsa_py._data.values import NUMBER, label, match_levels, meaning
 
 
 def as_meant(
@@ -33,7 +36,28 @@ def as_meant(
     return table
 
 
-def _without(column: pd.Series, unwanted: Collection[Any], labels: Mapping[Any, str]) -> pd.Series:
+def without_codes(
+    table: pd.DataFrame, options: ReadOptions, categories: Mapping[str, Collection[str]]
+) -> pd.DataFrame:
+    """Apply each ``--na nodes=98,99``, which is about one column."""
+    notes, names = notes_of(table), [str(name).casefold() for name in table.columns]
+    for name, equals, text in (word.rpartition("=") for word in options.na):
+        if not equals or name.casefold() not in names:
+            continue
+        position = names.index(name.casefold())
+        column: Any = table.iloc[:, position]
+        values = text.split(",") if all(map(NUMBER.fullmatch, text.split(","))) else [text]
+        unwanted, labels = set(map(meaning, values)), notes.value_labels.get(table.columns[position], {})
+        unwanted |= {meaning(shown) for code, shown in labels.items() if meaning(label(code)) in unwanted}
+        column = _without(column, unwanted, labels)
+        if infer_dtype(column) == "string" and not categories.get(table.columns[position]):
+            column = convert_column(column.fillna("").to_numpy(dtype=object), options, None)
+        table = table.copy(deep=False)
+        table.isetitem(position, column)
+    return table
+
+
+def _without(column: Any, unwanted: Collection[Any], labels: Mapping[Any, str]) -> pd.Series:
     found = [
         value
         for value in column.dropna().unique().tolist()

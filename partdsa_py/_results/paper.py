@@ -8,11 +8,13 @@ import pandas as pd
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._checks import check_switch
 from partdsa_py._data.covariates import code_covariates
+from partdsa_py._data.expressions import columns_in, parse_expression
 from partdsa_py._data.formula import Term, covariate_terms, outcome_terms, split_formula
 from partdsa_py._data.messages import count_rows, listing
 from partdsa_py._data.outcome_coding import kept_weights, read_weights
 from partdsa_py._data.outcomes import Outcome
 from partdsa_py._data.schema import encode_variable
+from partdsa_py._data.subset import chosen_rows
 from partdsa_py._data.table import Table
 from partdsa_py._data.variable import Variable
 from partdsa_py._estimates.adjusted import proportional_hazards
@@ -45,8 +47,9 @@ class Paper(OneSize):
         Parameters
         ----------
         data : pandas.DataFrame or 2-D array
-            Any patients. If the outcome's columns are there, rows without an outcome are left out as in the fit,
-            and a censored outcome adds the events and the median follow-up.
+            Any patients; a ``subset`` expression of the fit applies. If the outcome's columns are there, rows
+            without an outcome are left out as in the fit, and a censored outcome adds the events and the
+            median follow-up.
         covariates : str or list of str, optional
             What to describe, as in ``"age + C(stage)"`` or ``["age", "sex"]``; by default the model's covariates.
         y, weights
@@ -84,7 +87,7 @@ class Paper(OneSize):
             Such as ``"age + sex"``. A category is compared with its first level. Rows in which one is missing are
             left out, with a warning.
         data, y
-            As for `evaluate`.
+            As for `evaluate`, but a ``subset`` expression of the fit applies.
         cause_specific : bool, default False
             With competing risks this must be True: the hazard ratios are cause-specific, unlike those in `groups`.
 
@@ -97,13 +100,16 @@ class Paper(OneSize):
         table, kept, weights, groups, outcome = self._patients(data, y, None, needs_outcome=True)
         assert outcome is not None
         entry, time, event = estimates.cox_rows(outcome, bool(check_switch("cause_specific", cause_specific)))
-        self._refuse_weights(weights, table)
+        self._refuse_weights(weights)
         used = (
             (weights > 0)
             & self._unsearched(outcome, table.index[kept])
             & (True if entry is None else time > entry)
         )
         coded = self._covariates(covariates, table, kept, as_trained=False)
+        for variable, _ in coded:
+            if variable.name in self._outcome_columns[:2]:
+                raise ValueError(f"{variable.name!r} is the outcome, so it cannot be adjusted for.")
         if gaps := [variable.name for variable, column in coded if np.isnan(column[used]).any()]:
             complete = ~np.isnan([column for _, column in coded]).any(axis=0)
             warn(f"Left out {count_rows(int((used & ~complete).sum()))} in which {listing(gaps)} is missing.")
@@ -126,7 +132,9 @@ class Paper(OneSize):
             np.column_stack([values for _, values in columns]), index, [name for name, _ in columns]
         )
         times = pd.Series(time[used], index, name=self._fit.schema.outcome_name)
-        return proportional_hazards(None if entry is None else entry[used], times, event[used], terms)
+        rows: Any = outcome.take(used.nonzero()[0])
+        sets = rows.risk_sets(np.ones(len(index)))
+        return proportional_hazards(None if entry is None else entry[used], times, event[used], terms, sets)
 
     def methods_paragraph(self, include: Any = ()) -> str:
         """Describe the analysis for the methods section of a paper.
@@ -154,7 +162,13 @@ class Paper(OneSize):
 
     def _patients(self, data: Any, y: Any, weights: Any, *, needs_outcome: bool) -> _Patients:
         schema = self._fit.schema
+        if isinstance(data, pd.DataFrame) and y is None and (weights is None or isinstance(weights, str)):
+            data = self._within_subset(data)
         table = schema.table_of(data)
+        if schema.weights_in(table, weights) is None and WEIGHTED_INTERVALS in self._fit.description.notes:
+            warn(
+                "The groups were fitted with case weights, but these data come without them: each row counts once."
+            )
         outcome, kept = None, np.ones(len(table.index), dtype=bool)
         columns = self._outcome_columns
         if needs_outcome or y is not None or (columns and all(name in table for name in columns)):
@@ -164,6 +178,19 @@ class Paper(OneSize):
         if not case_weights.any():
             raise ValueError("There are no rows to describe: none has a positive weight.")
         return _Patients(table, kept, case_weights, self._route(data)[0][kept], outcome)
+
+    def _within_subset(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Choose the rows as the fit's subset did. A mask cannot be applied to other rows, so it gets a warning."""
+        subset, table = self._fit.schema.subset, Table(data)
+        if subset is not None and all(name in table for name in columns_in(parse_expression(subset))):
+            return data[chosen_rows(subset, table)]
+        trained = self._origin and self._origin.dataset
+        if trained and trained.n_outside and trained.kept is not None and len(data) == len(trained.kept):
+            warn(
+                f"The groups were fitted to a subset of {count_rows(len(trained.index))}, but all {len(data):,} count "
+                "here. If they should not, select the rows first."
+            )
+        return data
 
     @property
     def _outcome_columns(self) -> list[str]:
@@ -200,16 +227,12 @@ class Paper(OneSize):
                 coded.append((self._words.applied_to([variable])[0], column))
         return coded
 
-    def _refuse_weights(self, weights: Floats, table: Table) -> None:
+    def _refuse_weights(self, weights: Floats) -> None:
         column = self._fit.schema.weights_column
         if np.setdiff1d(weights, [0, 1]).size:
             raise ValueError(
                 f"statsmodels' PHReg takes no case weights, so adjusted cannot use {column!r}. If they are counts, "
                 f"repeat the rows: data.loc[data.index.repeat(data[{column!r}])].assign(**{{{column!r}: 1}})."
-            )
-        if WEIGHTED_INTERVALS in self._fit.description.notes and (column is None or column not in table):
-            warn(
-                "The groups were fitted with case weights, but statsmodels' PHReg takes none: each row counts once."
             )
 
     def _unsearched(self, outcome: Outcome, index: pd.Index) -> Flags:

@@ -99,7 +99,8 @@ def test_characteristics_by_hand():
         ("Events", "n (%)"): "3 (75.0%)",
         ("Follow-up", "median"): "NR",
     }
-    without_outcome = results.characteristics(data[["arm"]])
+    with pytest.warns(UserWarning, match="each row counts once"):
+        without_outcome = results.characteristics(data[["arm"]])
     assert without_outcome["All"].tolist() == ["7", "3 (42.9%)", "4 (57.1%)"]
 
 
@@ -128,6 +129,7 @@ def test_adjusted_drops_and_ignores_nothing_in_silence():
     refused = {
         "takes no case weights": lambda: results.adjusted("noise", cohort(1)),
         "follows from the groups": lambda: results.adjusted("level", data),
+        "is the outcome": lambda: results.adjusted("time", data),
         "no patient of": lambda: results.adjusted("noise", data[data["level"] > 0]),
         "cause_specific=True": lambda: staged("competing", data).adjusted("noise", data),
         "needs a censored outcome": lambda: (
@@ -216,3 +218,19 @@ def test_a_wide_table_is_printed_in_blocks_with_every_cell():
     (groups,) = (table.data for table in summary.tables if table.title == "Groups")
     assert len(" ".join(groups[0])) > 104
     assert all(cell in text for row in groups for cell in row)
+
+
+def test_the_subset_of_the_fit_applies_to_the_first_table_and_to_adjustment():
+    formula, older = "Surv(time, cens) ~ tgrade", TRIAL["age"] > 50
+    results = FixedGroups.from_formula(formula, TRIAL, subset="age > 50").fit()
+    assert results.characteristics(TRIAL)["All"].iloc[0] == str(older.sum())
+    assert_allclose(np.exp(results.adjusted([], TRIAL).params), results.groups["hazard_ratio"][1:], rtol=1e-6)
+    with pytest.warns(UserWarning, match=f"a subset of {older.sum()} rows, but all 686 count"):
+        FixedGroups.from_formula(formula, TRIAL, subset=older).fit().characteristics(TRIAL)
+
+
+def test_adjusted_finds_a_strong_effect_of_a_rare_flag():
+    data = TRIAL.assign(rare=(TRIAL["time"] < 180) & (TRIAL["cens"] == 1) & (TRIAL.index % 2 == 0))
+    flagged = FixedGroups.from_formula("Surv(time, cens) ~ rare", data).fit()
+    assert flagged.groups["hazard_ratio"][2] > 100
+    assert np.exp(flagged.adjusted([], data).params) == pytest.approx([flagged.groups["hazard_ratio"][2]])

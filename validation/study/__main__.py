@@ -70,8 +70,8 @@ def run_mirror(options: argparse.Namespace) -> None:
     publish(
         options.output / "study-mirror.md",
         "# The study with R's rules",
-        f"`python -m validation.study --mirror`: the paper's four partDSA columns, fitted by `r_compat.partDSA` to "
-        f"{options.replicates:,} replicates of each setting from seed {options.seed}. The rows are those of "
+        f"`python -m validation.study --mirror --replicates {options.replicates}`: the paper's four partDSA columns, "
+        f"fitted by `r_compat.partDSA` in each setting, from seed {options.seed}. The rows are those of "
         "[the study](study.md). Each figure has its Monte Carlo standard error, and the published one in brackets.",
         "## Agreement with the paper",
         tables.agreement(),

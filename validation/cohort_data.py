@@ -13,7 +13,17 @@ LEAGUE = (
 """The cohorts on which the guided models' constants were chosen."""
 OTHERS = (
     *("e1684", "phpl04K8a", "prostate", "d.oropha.rec", "pharmacoSmoking", "zinc", "nki70", "burn", "breast"),
-    *("stagec", "rhc", "vlbw", "grace", "dataDIVAT1", "dataDIVAT2", "dataDIVAT3", "prostateSurvival", "Aids2"),
+    *(
+        "stagec",
+        "rhc",
+        "vlbw",
+        "grace",
+        "dataDIVAT1",
+        "dataDIVAT2",
+        "dataDIVAT3",
+        "prostateSurvival",
+        "Aids2",
+    ),
     *("Z243", "veteran", "wpbc", "micro.censure", "cost", "support2", "Pbc3", "UnempDur", "cgd", "acath"),
     *("scania", "Unemployment", "dataOvarian1", "hepatoCellular"),
 )

@@ -69,7 +69,7 @@ def from_arrays(y: Any, X: Any, weights: Any = None, censoring: str = "km") -> D
         case_weights = read_weights(weights, table, outcome_index)
         terms = [Term(name) for name in table.names if name != weights_column]
         left_out = [] if weights_column is None else [weights_column]
-        dataset = _build(raw, terms, table, case_weights, censoring, left_out, None, weights_column)
+        dataset = _build(raw, (), terms, table, case_weights, censoring, left_out, None, weights_column)
     return replace(dataset, cautions=tuple(cautions))
 
 
@@ -91,8 +91,8 @@ def from_formula(
 def _from_table(formula: str, table: Table, weights: Any, censoring: str) -> Dataset:
     case_weights = read_weights(weights, table)
     weights_column = weights_column_of(weights, case_weights, table)
-    raw, terms, left_out = read_formula(formula, table, weights_column)
-    return _build(raw, terms, table, case_weights, censoring, left_out, formula, weights_column)
+    raw, left, terms, left_out = _read_sides(formula, table, weights_column)
+    return _build(raw, left, terms, table, case_weights, censoring, left_out, formula, weights_column)
 
 
 def _from_subset(formula: str, table: Table, weights: Any, censoring: str, subset: Any) -> Dataset:
@@ -130,6 +130,13 @@ def read_formula(
     formula: str, table: Table, weights_column: str | None
 ) -> tuple[RawOutcome, list[Term], list[str]]:
     """Give the outcome, the covariates' terms, and the columns that `.` leaves out."""
+    raw, _, terms, left_out = _read_sides(formula, table, weights_column)
+    return raw, terms, left_out
+
+
+def _read_sides(
+    formula: str, table: Table, weights_column: str | None
+) -> tuple[RawOutcome, Sequence[Term], list[Term], list[str]]:
     left, right = split_formula(formula)
     outcome = outcome_terms(formula, left)
     raw = outcome_from_terms(outcome, table)
@@ -141,7 +148,7 @@ def read_formula(
         raise ValueError(f"{name!r} is the outcome, so it cannot be a covariate too. Remove it after the ~.")
     if len(sources := outcome[0].columns()) == 1:
         _warn_of_terms_from_outcome(sources[0], terms)
-    return raw, terms, left_out
+    return raw, outcome, terms, left_out
 
 
 def weights_column_of(weights: Any, case_weights: Floats, table: Table) -> str | None:
@@ -182,6 +189,7 @@ def _warn_of_terms_from_outcome(column: str, terms: Sequence[Term]) -> None:
 
 def _build(
     raw: RawOutcome,
+    left: Sequence[Term],
     terms: Sequence[Term],
     table: Table,
     case_weights: Floats,
@@ -211,6 +219,5 @@ def _build(
     schema = Schema(variables, formula, f"{name} (days)" if coding.in_days else name, coding, weights_column)
     schema = schema.with_words(file_words(table.variable_labels, variables))
     dataset = Dataset(outcome, columns, case_weights, index, kept, design, schema)
-    left = () if formula is None else outcome_terms(formula, split_formula(formula)[0])
     review(dataset, raw, left, terms, table)
     return dataset

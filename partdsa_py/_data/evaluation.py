@@ -217,7 +217,7 @@ class _Evaluation:
             numbers = as_numbers(values, name)
             if isinstance(node, ast.Name) and not self.is_guarded(name):
                 codes = self.unknown_among(name, numbers)
-                others = [int(code) if code.is_integer() else code for code in codes if code not in choices]
+                others = [int(code) if code % 1 == 0 else code for code in codes if code not in choices]
                 check_unmatched(name, others, [*map(label, choices)], codes)
             return np.where(np.isnan(numbers), np.nan, np.isin(numbers, choices))
         positions, found = distinct(values, name)

@@ -5,12 +5,15 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 import numpy as np
 
+from partdsa_py._arrays import Floats
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.messages import count_rows
 from partdsa_py._display.text import number
 from partdsa_py._fitting.fit import Description
 from partdsa_py._losses.loss import Loss
 from partdsa_py._search.search import Settings
+
+_MANY_PATIENTS = 5
 
 NAIVE_INTERVALS = (
     "The intervals ignore the search that found the groups: the same data chose them, so the groups will "
@@ -97,15 +100,26 @@ def why_one_group(dataset: Dataset, loss: Loss, settings: Settings) -> str:
 
 
 def extents_of(dataset: Dataset) -> dict[int, tuple[float, float]]:
-    """Give each numeric variable's range, rounded outwards so that it is no patient's exact value."""
+    """Give each numeric variable's range, rounded outwards so that it is no patient's exact value.
+
+    An end that many patients share, such as one positive node, gives nobody away and stays exact.
+    """
     lows, highs = (bound.reduce(dataset.columns, axis=1).tolist() for bound in (np.fmin, np.fmax))
     return {
-        position: _rounded_outwards(low, high)
+        position: _extent(dataset.columns[position], low, high)
         for position, (variable, low, high) in enumerate(
             zip(dataset.schema.variables, lows, highs, strict=True)
         )
         if variable.kind == "numeric" and low <= high
     }
+
+
+def _extent(column: Floats, low: float, high: float) -> tuple[float, float]:
+    lower, upper = (
+        end if np.count_nonzero(column == end) >= _MANY_PATIENTS else rounded
+        for end, rounded in zip((low, high), _rounded_outwards(low, high), strict=True)
+    )
+    return lower, upper
 
 
 def _rounded_outwards(low: float, high: float) -> tuple[float, float]:

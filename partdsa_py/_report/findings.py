@@ -41,6 +41,9 @@ class Findings:
     """For a point score, what to show in place of the rules. It gives the same groups as `partition`."""
     cautions: tuple[str, ...] = ()
     """Those of the `notes` that cast doubt on the data."""
+    n_rows: int | None = None
+    follow_up: float | None = None
+    """The number of rows fitted and their median follow-up, where they are known."""
     words: Words = field(default_factory=Words)
 
     @property

@@ -6,35 +6,66 @@ from math import inf
 from typing import Any
 
 from partdsa_py._data.variable import UNSEEN_LEVEL, Variable
+from partdsa_py._data.words import levels_of
+from partdsa_py._display.text import in_a_row
 from partdsa_py._report.findings import Findings
+from partdsa_py._report.overview import Overview
 from partdsa_py._report.recipes import Recipe, recipe_of
-from partdsa_py._report.tables import group_headlines, group_names
-from partdsa_py._rules import rule_texts
-from partdsa_py._rules.wording import admitted_levels
+from partdsa_py._report.tables import group_rules
+from partdsa_py._rules.wording import admitted_levels, number_text
 from partdsa_py._search.partition import Condition, variables_in
 
 
-def form_model(by_size: Sequence[Findings]) -> dict[str, Any]:
+def form_model(by_size: Sequence[Overview]) -> dict[str, Any]:
     """Describe the form in JSON values."""
-    variables = by_size[0].variables
-    used = sorted({position for findings in by_size for position in variables_in(findings.partition)})
+    findings = by_size[0].findings
+    sizes = {overview.size: _size(overview) for overview in by_size}
+    used = sorted({position for size in sizes.values() for position in size["variables"]})
     return {
-        "fields": _fields([variables[position] for position in used]),
-        "variables": {position: _variable(variables[position]) for position in used},
-        "sizes": {len(findings.partition): _size(findings) for findings in by_size},
+        "fields": _fields(findings, used),
+        "variables": {position: _variable(findings, position) for position in used},
+        "sizes": sizes,
     }
 
 
-def _fields(variables: Sequence[Variable]) -> list[dict[str, Any]]:
+def _fields(findings: Findings, used: Sequence[int]) -> list[dict[str, Any]]:
     """Ask for each column once: as a number if any variable needs one, else from a list of levels."""
     uses: dict[str, list[Sequence[str] | None]] = {}
-    for variable in variables:
-        for column, levels in _columns(variable):
+    for position in used:
+        for column, levels in _columns(findings.variables[position]):
             uses.setdefault(column, []).append(levels)
-    return [
-        {"column": column, "levels": None if None in lists else [*dict.fromkeys(chain(*filter(None, lists)))]}
-        for column, lists in uses.items()
-    ]
+    words, fields = findings.words, []
+    plain = {
+        variable.name: place for place, variable in enumerate(findings.variables) if not variable.expression
+    }
+    for column, lists in uses.items():
+        choices = None if None in lists else [*dict.fromkeys(chain(*filter(None, lists)))]
+        title, hint = words.label_of(column), ""
+        if column in plain:
+            variable = findings.variables[plain[column]]
+            title, hint = variable.title, _seen(findings, plain[column])
+            choices = [*levels_of(variable)] if variable.level_labels else choices
+        titles = [words.levels.get(column, {}).get(level, level) for level in choices or ()]
+        fields.append(
+            {
+                "column": column,
+                "title": title,
+                "unit": words.units.get(column, ""),
+                "levels": choices,
+                "titles": titles,
+                "hint": hint,
+            }
+        )
+    return fields
+
+
+def _seen(findings: Findings, position: int) -> str:
+    """Say which values a number had in training."""
+    variable = findings.variables[position]
+    if variable.kind == "numeric" and variable.values:
+        return in_a_row([*map(number_text, variable.values)], "or")
+    extent = findings.extents.get(position)
+    return f"about {number_text(extent[0])} to {number_text(extent[1])}" if extent else ""
 
 
 def _columns(variable: Variable) -> Iterator[tuple[str, Sequence[str] | None]]:
@@ -58,34 +89,54 @@ def _columns(variable: Variable) -> Iterator[tuple[str, Sequence[str] | None]]:
     return walk(recipe_of(variable), variable.levels or None)
 
 
-def _variable(variable: Variable) -> dict[str, Any]:
+def _variable(findings: Findings, position: int) -> dict[str, Any]:
+    variable = findings.variables[position]
     return {
-        "name": variable.name,
+        "name": variable.title,
         "recipe": recipe_of(variable),
         "columns": [column for column, _ in _columns(variable)],
         "levels": None if variable.kind == "numeric" else variable.levels,
         "hasMissing": bool(variable.has_missing),
+        "range": findings.extents.get(position),
+        "values": variable.values,
+        "isWhole": variable.is_whole,
+        "seen": f"{_seen(findings, position)} {variable.unit}".rstrip(),
     }
 
 
-def _size(findings: Findings) -> dict[str, Any]:
-    partition, variables = findings.partition, findings.variables
-    words = zip(
-        group_names(findings), group_headlines(findings), rule_texts(partition, variables), strict=True
-    )
-    groups = [
+def _size(overview: Overview) -> dict[str, Any]:
+    """Describe one size. A score places a patient by its card, and other models by their boxes."""
+    findings = overview.findings
+    card, variables = findings.card, findings.variables
+    groups: list[dict[str, Any]] = [
         {
-            "name": name,
-            "headline": headline,
+            "name": group.name,
+            "colour": group.colour,
+            "headline": f"{group.size} patients in the study. {group.headline}{'.' * bool(group.headline)}",
             "rule": rule,
-            "boxes": [[_condition(part, variables[part.variable]) for part in box] for box in boxes],
+            "outlooks": [
+                (outlook.title, outlook.times, outlook.shares[place]) for outlook in overview.outlooks
+            ],
         }
-        for (name, headline, rule), boxes in zip(words, partition, strict=True)
+        for place, (group, rule) in enumerate(zip(overview.groups, group_rules(findings), strict=True))
     ]
-    return {"variables": variables_in(partition), "groups": groups}
+    if card is not None:
+        items = [
+            {
+                "text": item.text(variables),
+                "points": item.points,
+                "condition": _condition(item.condition, variables),
+            }
+            for item in card.items
+        ]
+        return {"variables": card.positions, "groups": groups, "items": items, "thresholds": card.thresholds}
+    for group, boxes in zip(groups, findings.partition, strict=True):
+        group["boxes"] = [[_condition(part, variables) for part in box] for box in boxes]
+    return {"variables": variables_in(findings.partition), "groups": groups}
 
 
-def _condition(condition: Condition, variable: Variable) -> dict[str, Any]:
+def _condition(condition: Condition, variables: Sequence[Variable]) -> dict[str, Any]:
+    variable = variables[condition.variable]
     common = {"variable": condition.variable, "missing": bool(condition.missing)}
     if variable.kind != "numeric":
         return common | {"codes": admitted_levels(condition, variable) + [UNSEEN_LEVEL] * condition.unseen}

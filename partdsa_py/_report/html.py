@@ -6,12 +6,15 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from partdsa_py._display.text import Table
+from partdsa_py._report.by_time import by_time_notes, means_table
+from partdsa_py._report.curves import laid_out
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.form import form_model
+from partdsa_py._report.overview import Overview
 from partdsa_py._report.svg import draw_svg
-from partdsa_py._report.tables import facts_table, groups_table, notes_of, sizes_table
+from partdsa_py._report.tables import facts_table, groups_table, legend_names, notes_of, sizes_table
 from partdsa_py._report.templating import fill
-from partdsa_py._rules import rules_table, simplify
+from partdsa_py._rules import simplify
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +22,7 @@ if TYPE_CHECKING:
 MOST_SIZES = 15
 """Each size has its own figures, so a report holds only this many, and the chosen one."""
 
-_INCHES = (5.2, 3.1)
+_INCHES = (4.2, 2.8)
 
 
 class Section(NamedTuple):
@@ -35,68 +38,84 @@ def render_html(
     by_size: Sequence[Findings], shown_size: int, title: str, sections: Sequence[Section] = ()
 ) -> str:
     """Write the page, open at the findings with `shown_size` groups."""
-    from partdsa_py._report.plots import plot_cv
-
     available = {len(findings.partition): findings for findings in by_size}
     shown = available[shown_size]
     nearest = sorted(available, key=lambda size: abs(size - shown_size))[:MOST_SIZES]
-    held = [available[size] for size in sorted(available) if size in (*nearest, shown.chosen_size)]
+    held = [Overview(available[size]) for size in sorted(available) if size in (*nearest, shown.chosen_size)]
     return fill(
         "report.html",
         title=title,
         shown_size=shown_size,
         chosen_size=shown.chosen_size,
         n_sizes=len(available),
-        views=[_view(findings) for findings in held],
+        views=[_view(overview, shown_size) for overview in held],
         form=form_model(held),
-        sizes_figure=draw_svg(partial(plot_cv, shown), (4.8, 2.9), "sizes"),
+        sizes_figure=None if shown.is_fixed else _sizes_figure(shown),
         sections=[_section(section, f"section {place}") for place, section in enumerate(sections)],
     )
 
 
-def _view(findings: Findings) -> dict[str, Any]:
-    """Gather what the page shows for one size."""
-    from partdsa_py._display.colours import colour_of
-    from partdsa_py._report.plots import plot_partition, plot_rules, plot_survival
+def render_for_notebook(findings: Findings) -> str:
+    """Write the groups and their rules as a fragment that takes its style from the notebook."""
+    return fill("notebook.html", method=findings.method, overview=Overview(findings), notes=findings.notes)
 
-    size = len(findings.partition)
-    rules = rules_table(findings.partition, findings.variables)
-    figures = [
-        *(
-            ("outcome", caption, partial(plot_survival, findings, **options), _INCHES)
-            for caption, options in findings.estimates.figures(findings.words)
-        ),
-        (
-            "rules",
-            "The rules.",
-            partial(plot_rules, findings),
-            _INCHES,
-        ),
-    ]
-    uses = Counter(
-        findings.variables[part.variable].name
-        for group in simplify(findings.partition, findings.variables)
-        for box in group
-        for part in box
-    )
-    if len(uses) > 1:
-        (x, _), (y, _) = uses.most_common(2)
-        caption = "The groups over the two covariates that the rules use most."
-        figures.append(("partition", caption, partial(plot_partition, findings, x, y), (4.2, 3.1)))
+
+def _view(overview: Overview, shown_size: int) -> dict[str, Any]:
+    """Gather what the page shows for one size."""
+    findings = overview.findings
+    notes = dict.fromkeys([*notes_of(findings), *by_time_notes(findings)])
     return {
-        "size": size,
-        "groups": groups_table(findings),
-        "colours": [colour_of(group, size) for group in range(size)],
-        "variables": [*rules.columns],
-        "clauses": [rules[rules.index == group].to_numpy().tolist() or [[]] for group in range(1, size + 1)],
-        "figures": [
-            {"kind": kind, "caption": caption, "svg": draw_svg(draw, inches, f"figure {place} of {size}")}
-            for place, (kind, caption, draw, inches) in enumerate(figures)
-        ],
+        "size": overview.size,
+        "overview": overview,
+        "figures": _outcome_figures(findings),
+        # It takes as long to draw as all the rest, so only the sizes that matter get one.
+        "plane": _plane(findings) if overview.size in (shown_size, findings.chosen_size) else None,
+        "tables": [table for table in (groups_table(findings), means_table(findings)) if table.rows],
         "sizes": sizes_table(findings),
         "facts": facts_table(findings),
-        "notes": notes_of(findings),
+        "notes": [note for note in notes if note not in (*overview.cautions, *findings.notes)],
+        "limits": [note for note in findings.notes if note not in overview.cautions],
     }
+
+
+def _outcome_figures(findings: Findings) -> list[dict[str, Any]]:
+    estimates = findings.estimates
+    figures: list[dict[str, Any]] = []
+    for caption, options in estimates.figures(findings.words):
+        chart = estimates.chart(findings.words, **options)
+        if chart is None:
+            from partdsa_py._report.plots import plot_survival
+
+            name = f"outcome {len(figures)} of {len(findings.partition)}"
+            figure: dict[str, Any] = {
+                "svg": draw_svg(partial(plot_survival, findings, **options), _INCHES, name)
+            }
+        else:
+            figure = {"curves": laid_out(chart, legend_names(findings), findings.outcome_name)}
+        figures.append(figure | {"caption": caption})
+    return figures
+
+
+def _plane(findings: Findings) -> str | None:
+    """Draw the groups over the two covariates that the rules use most. A score is better read from its card."""
+    if findings.card is not None:
+        return None
+    clauses = [clause for group in simplify(findings.partition, findings.variables) for clause in group]
+    uses = Counter(findings.variables[part.variable].name for clause in clauses for part in clause)
+    if len(uses) < 2:
+        return None
+    from partdsa_py._report.plots import plot_partition
+
+    (x, _), (y, _) = uses.most_common(2)
+    return draw_svg(
+        partial(plot_partition, findings, x, y), (3.2, 2.7), f"plane of {len(findings.partition)}"
+    )
+
+
+def _sizes_figure(findings: Findings) -> str:
+    from partdsa_py._report.plots import plot_cv
+
+    return draw_svg(partial(plot_cv, findings), _INCHES, "sizes")
 
 
 def _section(section: Section, name: str) -> dict[str, Any]:

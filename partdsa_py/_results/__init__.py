@@ -39,6 +39,11 @@ class Results(Curves, Paper, Labelling, Points, Predictions, Reports, Trust):
         heading = "\n".join(["Points:", *points, "Groups:"]) if points else "Groups:"
         return "\n".join([f"{self._fit.method} results; summary() tells more. {heading}", *lines])
 
+    def _repr_html_(self) -> str:
+        from partdsa_py._report.html import render_for_notebook
+
+        return render_for_notebook(self._findings)
+
     @property
     def n_groups(self) -> int:
         """The number of groups."""

@@ -65,6 +65,8 @@ class OneSize:
             facts=(*_facts_of(words), *facts),
             notes=description.notes,
             cautions=description.cautions,
+            n_rows=description.n_rows,
+            follow_up=description.follow_up,
             words=self._words,
             variables=fit.schema.variables,
             extents=description.extents,

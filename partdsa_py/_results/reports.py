@@ -169,10 +169,15 @@ class Reports(OneSize):
             What `cross_validate`, `stability`, `importance` or `evaluate` returned for these results, to add
             to the report.
         """
-        from partdsa_py._report.html import render_html
-        from partdsa_py._trust.display import sections_of
+        from partdsa_py._report.html import Section, render_html
+        from partdsa_py._report.paragraph import methods_paragraph
+        from partdsa_py._trust.display import sections_of, sentences_of
 
         sections = sections_of(include, self._grouping.partition)
+        if self._fit.description.methods:
+            validation = sentences_of(include, self._grouping.partition)
+            methods = methods_paragraph(self._findings, self._fit.schema, self._fit.description, validation)
+            sections.append(Section("Methods", methods))
         by_size = [self._findings_of(len(partition)) for partition in self._fit.sizes.partitions]
         title = title or f"{self._fit.method} risk groups"
         write_atomically(path, render_html(by_size, self._size, title, sections))

@@ -7,7 +7,9 @@ import pytest
 from partdsa_py._data.variable import Variable
 from partdsa_py._display.text import Table
 from partdsa_py._report import html
+from partdsa_py._report.form import form_model
 from partdsa_py._report.html import Section, render_html
+from partdsa_py._report.overview import Overview
 from partdsa_py._search.partition import Condition
 from tests.support.findings import HIGH_1, HIGH_2, LOW_1, LOW_2, W, awkward_findings, findings_of
 from tests.support.partitions import AWKWARD_TEXTS
@@ -33,6 +35,7 @@ class Parsed(HTMLParser):
 
 def without_figures(patch):
     patch.setattr(html, "draw_svg", lambda *_: "<svg></svg>")
+    patch.setattr(html, "_outcome_figures", lambda _: [{"svg": "<svg></svg>", "caption": ""}])
 
 
 @pytest.fixture(scope="module")
@@ -52,11 +55,11 @@ def seen(page, tmp_path_factory):
     """Do everything that the tests want done in one browser."""
     patient, tables = (
         '{W1: "10", W2: "80"}',
-        'texts(".risk-groups tr").map((row) => row.split(/\\s+/).join(" "))',
+        'shown(".risk-groups tr").map((row) => row.innerText.trim().split(/\\s+/).join(" "))',
     )
     size = 'texts("h2")[0]'
     questions = {
-        "table": (page, tables),
+        "table": (page, tables, 1280),
         "steps": (
             page,
             f'["More", "More", "Fewer", "Fewer", "Fewer"].map((way) => (press(way + " groups"), {size}))',
@@ -87,15 +90,22 @@ def seen(page, tmp_path_factory):
 
 @pytest.mark.parametrize("case", routing_cases(), ids=lambda case: case.name)
 def test_the_form_gives_the_groups_of_routing(case, seen):
-    assert seen[case.name] == case.groups
+    asked = [field["column"] for field in form_model([Overview(case.findings)])["fields"]]
+    is_empty = case.patients[asked].isna().all(axis=1) & bool(asked)
+    assert seen[case.name] == [
+        None if empty else group for group, empty in zip(case.groups, is_empty, strict=True)
+    ]
 
 
-def test_the_risk_group_table_has_a_row_per_clause(seen):
-    header, low, high, other_clause = seen["table"]
-    assert header == "Group W1 W2 n Events Median 95% CI Hazard ratio 95% CI"
-    assert low.startswith("1 Low ≤ 50 ≤ 75 200 ")
-    assert high.startswith("2 High > 50 200 ")
-    assert other_clause == "> 75"
+def test_the_table_has_each_groups_rule_size_and_survival(seen):
+    title, header, low, high = seen["table"]
+    assert (title, header) == (
+        "Survival (95% CI)",
+        "Group Rule Patients At time 365 At time 730 At time 1095",
+    )
+    curve = findings_of().estimates.curves[1]
+    assert low.startswith("Group 1 (Low) W1 ≤ 50 AND W2 ≤ 75 200 ")
+    assert high.startswith(f"Group 2 (High) W1 > 50 OR W2 > 75 200 {curve.at(365):.0%} (")
 
 
 def test_the_control_steps_through_the_sizes_and_stops_at_the_ends(seen):
@@ -115,7 +125,7 @@ def test_the_form_follows_the_size(seen):
 
 
 def test_the_form_answers_only_when_asked_and_shows_the_rule_and_the_curve(seen):
-    before, _, (name, _, rule) = seen["answer"]
+    before, _, (name, rule, *_) = seen["answer"]
     assert (before, name, rule) == ([], "Group 2 (High)", "W1 > 50 OR W2 > 75")
     assert set(seen["curve"]) == {"2"}
 

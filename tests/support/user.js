@@ -21,3 +21,20 @@ function enter(patient) {
   const heading = document.querySelector("#answer h3")?.textContent;
   return heading ? Number(heading.split(" ")[1]) : null;
 }
+
+// Whether a reader sees all of a part without scrolling sideways: it is displayed, legible, and cut off by nothing.
+function isInFullView(part) {
+  const text = document.createRange();
+  text.selectNodeContents(part);
+  const { left, right, top, bottom } = text.getBoundingClientRect();
+  if (!part.checkVisibility({ opacityProperty: true, visibilityProperty: true }) || right <= left) return false;
+  for (let outer = part; outer !== document.body; outer = outer.parentElement) {
+    const frame = outer.getBoundingClientRect();
+    const sticksOut = right > frame.right + 1 || left < frame.left - 1 || top < frame.top - 1 || bottom > frame.bottom + 1;
+    if (sticksOut && getComputedStyle(outer).overflow !== "visible") return false;
+  }
+  return left >= 0 && right <= document.documentElement.clientWidth && parseFloat(getComputedStyle(part).fontSize) >= 12;
+}
+
+const inFullView = (selector) => [...document.querySelectorAll(selector)].filter(isInFullView).map((part) => part.textContent);
+const scrollsSideways = () => [document.documentElement, ...shown(".scroll")].some((part) => part.scrollWidth > part.clientWidth);

@@ -83,3 +83,17 @@ function groupOf(groups, values) {
   const holds = (box) => box.every((condition) => admits(condition, values.get(condition.variable)));
   return 1 + groups.findIndex((group) => group.boxes.some(holds));
 }
+
+// A point score places a patient by the total of its card's items instead.
+function earns({ condition }, values) {
+  return admits(condition, values.get(condition.variable));
+}
+
+function totalOf(items, values) {
+  return items.reduce((total, item) => total + (earns(item, values) ? item.points : 0), 0);
+}
+
+function groupByPoints(items, thresholds, values) {
+  const total = totalOf(items, values);
+  return 1 + thresholds.filter((least) => least <= total).length;
+}

@@ -22,7 +22,8 @@ def best_bands(terms: Sequence[Term], target: Target, limits: Settings) -> list[
         (so_far := np.append(0.0, np.bincount(place, values).cumsum())) - so_far[:, None]
         for values in (np.ones(len(totals)), weights, weights * target.values)
     )
-    explained = np.where(counts >= limits.min_bucket, sums**2 / sizes.clip(min=1e-300), -inf)
+    explained = np.full(counts.shape, -inf)
+    np.divide(sums**2, sizes, out=explained, where=(counts >= limits.min_bucket) & (sizes > 0))
     best = explained[0]
     thresholds: list[tuple[int, ...]] = [()] * len(best)
     found = [thresholds[-1]]

@@ -17,7 +17,7 @@ from partdsa_py._guided.smooth import trends
 
 _BINS = 16  # only to find the features; the edges are then placed among all values
 _MOST_FEATURES_TO_PAIR = 6
-_PRIOR_TREND, _PRIOR_STEP, _PRIOR_CORNER = 0.25, 0.25, 0.5
+_PRIOR_TREND, _PRIOR_STEP, _PRIOR_CORNER = 0.15, 0.3, 0.55
 _TREND_SIZE = 0.5  # per standard deviation, where a step's is 1
 _LEVEL_PRIOR = 5.0  # events' worth of shrinking, when levels are put in order
 _LEAST_ROWS = 10  # on each side; with fewer, the Bayes factor from sums cannot be trusted

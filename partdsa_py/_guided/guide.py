@@ -19,9 +19,7 @@ _MOST_EFFECTS = 8
 _WORTH_ADDING = 1.0  # the log Bayes factor that each effect after the first needs
 _OUT_OF_REACH = 5.0  # a model that far behind in log evidence counts for under 1%
 _EARLY_HANDICAP = 2.0  # a second look at the same outcomes needs more log evidence
-_SMOOTH_HANDICAP = 0.0
-_BAR = 0.0
-_EARLY_IF_BELOW = 3.0
+_EARLY_IF_BELOW = 3.0  # a log Bayes factor that counts as strong needs no second look
 
 
 class Guide(NamedTuple):
@@ -30,18 +28,20 @@ class Guide(NamedTuple):
     target: Floats
     """Each row's predicted risk."""
     model: str
+    """Such as "Cox model"."""
     log_bayes_factor: float
     """For the guide, against the same risk for all."""
     strength: float
     """The spread of the index, as the χ² that it would be expected to give in as many new rows."""
     smooth_share: float
+    """How much of it comes from the smooth model."""
     is_early: bool = False
     """Whether it describes the first half of the events alone."""
 
     @property
     def finds_differences(self) -> bool:
         """Whether the evidence suffices for more than one group."""
-        return self.log_bayes_factor > _BAR
+        return self.log_bayes_factor > 0.0
 
 
 def fit_guide(family: Family, features: Features) -> Guide:
@@ -50,7 +50,7 @@ def fit_guide(family: Family, features: Features) -> Guide:
     if guide.log_bayes_factor < _EARLY_IF_BELOW and (early := family.early()) is not None:
         second = _fit(early, features)
         log_bayes_factor = second.log_bayes_factor - _EARLY_HANDICAP
-        if log_bayes_factor > max(guide.log_bayes_factor, _BAR):
+        if log_bayes_factor > max(guide.log_bayes_factor, 0.0):
             return second._replace(log_bayes_factor=log_bayes_factor, is_early=True)
     return guide
 
@@ -65,7 +65,7 @@ def _fit(family: Family, features: Features) -> Guide:
     nothing = Ridge(np.empty((0, len(flat))), flat[:0], flat[:0], null.value, flat, null)
     sparse = _with_effects(family, search, nothing, smooth.log_evidence - _OUT_OF_REACH)
     evidences = np.array(
-        [smooth.log_evidence - _SMOOTH_HANDICAP, sparse.log_evidence if len(sparse.terms) else -np.inf]
+        [smooth.log_evidence, sparse.log_evidence if len(sparse.terms) else -np.inf]
     )
     share = float(np.exp(evidences[0] - np.logaddexp(*evidences)))
     index = share * smooth.index + (1 - share) * sparse.index

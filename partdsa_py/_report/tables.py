@@ -23,11 +23,9 @@ SCORE_TITLES = {
     "r_squared": "R²",
     "rmse": "root mean squared error",
     "mae": "mean absolute error",
-    "logrank_p": "log-rank p",
 }
 
 _SHARE = "share_"
-_LEAST_P = 0.0001
 
 
 def group_labels(findings: Findings) -> list[str]:
@@ -193,9 +191,7 @@ def _intervals(name: str, groups: pd.DataFrame) -> list[str]:
 
 
 def _score(name: str, value: float) -> str:
-    if name == "logrank_p" and value < _LEAST_P:
-        return f"< {_LEAST_P}"
-    return number(value, 3) if name in ("logrank_p", "rmse", "mae") else in_style([value], ".3f")[0]
+    return number(value, 3) if name in ("rmse", "mae") else in_style([value], ".3f")[0]
 
 
 def _cell(value: str | float) -> str:

@@ -25,6 +25,11 @@ from partdsa_py._warn import warn
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_NOT_INDEPENDENT = (
+    "These are the patients that the groups were estimated on, so this is no validation: the scores are likely to be "
+    "too good, and the calibration is perfect by construction. Use other patients, or cross_validate."
+)
+
 
 class ScoredGroups(Displayed):
     """Groups and scores from rows that the search did not see."""
@@ -236,31 +241,39 @@ class Evaluation(ScoredGroups):
         """For a censored outcome, the log-rank test that all groups share one curve; NaN for one group."""
         return self._score("logrank_p")
 
+    @property
+    def _is_training(self) -> bool:
+        """Whether these rows give the very estimates that the model has, as only its own rows would."""
+        return self._findings.estimates.table().equals(self._calibration.fits[0].table())
+
     def _sections(self) -> list[Section]:
+        where = "the fitted patients" if self._is_training else "independent data"
         text = (
-            "These patients were put into the groups by rules that were found on other data. The intervals and "
-            "tests are valid if no patient is in both."
+            _NOT_INDEPENDENT
+            if self._is_training
+            else (
+                "These patients were put into the groups by rules that were found on other data. The intervals and "
+                "tests are valid if no patient is in both."
+            )
         )
         text = " ".join([text, *meanings(self._scores)])
         tests = self._findings.estimates.test_titles
-        sections = [
-            Section("Scores on independent data", text, scores_in_words({"Value": self.table}, tests))
-        ]
+        sections = [Section(f"Scores on {where}", text, scores_in_words({"Value": self.table}, tests))]
         if self._differences is not None:
             text = (
                 "Both models were scored on the same patients. A difference is this model's score less the other's. "
                 "If its interval includes 0, these data do not show which model is better."
             )
             sections.append(Section("Against the other model", text, differences_in_words(self._differences)))
-        groups = Section("Groups on independent data", "", groups_table(self._findings), self.plot)
+        groups = Section(f"Groups on {where}", "", groups_table(self._findings), self.plot)
         return [*sections, groups, *self._calibration_sections()]
 
     def _sentences(self) -> list[str]:
         size = number(self._calibration.mixture.sum())
         paired = "The groups were compared with another model by paired differences on the same patients."
-        return self._sentences_on_scores(f"in {size} independent patients") + [paired] * (
-            self._differences is not None
-        )
+        return self._sentences_on_scores(
+            "in the fitted patients" if self._is_training else f"in {size} independent patients"
+        ) + [paired] * (self._differences is not None)
 
 
 def predicted_by(findings: Findings, outcome: Outcome, weights: Floats, group_of_row: Integers) -> Predicted:

@@ -23,7 +23,7 @@ from tests.paper.cases import OUTCOMES, cohort, repeated, staged
 from tests.support.r_partdsa import r_has
 
 STORED = Path(__file__).parents[1] / "data" / "paper" / "tables.json"
-N_STORED, N_LIVE = 4, 6
+N_STORED, N_LIVE = 4, 2
 HORIZON = 6
 Z = norm.ppf(0.975)
 

@@ -235,3 +235,11 @@ def test_a_cox_model_of_one_flag_ranks_as_its_two_groups_do():
 def test_what_compare_refuses(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         compare(PLAIN + "level + noise", TRAINING, **options)
+
+
+def test_the_fitted_patients_are_not_called_independent():
+    results = staged("plain", TRAINING)
+    for data, is_new in ((TRAINING[::-1], False), (NEW, True)):
+        evaluation = results.evaluate(data)
+        assert ("independent data" in repr(evaluation)) == is_new
+        assert ("independent patients" in results.methods_paragraph(evaluation)) == is_new

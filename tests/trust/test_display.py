@@ -56,7 +56,7 @@ def test_the_report_holds_the_results_as_text_and_no_patient(tmp_path):
         "Held-out scores",
         "Stability of the cuts on &lt;b&gt;$x^$",
         "Importance",
-        "on independent data",
+        "on the fitted patients",
     ):
         assert re.search(f"<h2>.*{re.escape(title)}</h2>", page)
     assert "p = 0.25" in page

@@ -1,16 +1,27 @@
-"""The geometry of boxes: cutting, joining and comparing their conditions. No rows are read here."""
+"""The geometry of boxes: cutting, joining and comparing their conditions. No rows are read here.
+
+A search keeps undoing and redoing its own work: a deletion joins two boxes that the next addition parts again.
+So a box is first drafted as bare conditions, and looked up among all the boxes made so far. If it is there, it
+comes back with its rows, its sums and its best cut. On a large table that spares two scans out of three.
+"""
 
 from libc.math cimport INFINITY, fabs, floor, isfinite, log10, pow
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.stdio cimport snprintf
-from libc.stdlib cimport qsort, strtod
+from libc.stdlib cimport strtod
 from libc.string cimport memcmp, memcpy, memset
 
-from .costs cimport add_sums, copy_sums, subtract_sums
 from .resources cimport allocate, allocate_sums, note_work, reserve
 from .state cimport (
-    LEFT, NUMERIC, RIGHT, TRAINING, UNDECIDED, UNORDERED, Box, Condition, Cut, KnownCut, Partition, Search,
+    LEFT, NUMERIC, UNDECIDED, UNORDERED, Box, Condition, Cut, KnownCut, Partition, Search, scramble,
 )
+
+cdef enum:
+    N_BUCKETS = 2048  # more than the boxes of any usual search
+    LAST_EXACT_POWER = 22  # of ten, as a float
+
+cdef double LAST_EXACT_INTEGER = 9e15  # nearly 2⁵³
+cdef double HALF = 0.5 + 1e-9  # a midpoint that rounding has pushed up still goes to the lower decimal
 
 
 cdef Box* new_box(Search* s, int n_conditions) except NULL nogil:
@@ -25,27 +36,109 @@ cdef Box* new_box(Search* s, int n_conditions) except NULL nogil:
     return box
 
 
-cdef Box* copy_box(Search* s, const Box* box) except NULL nogil:
-    """A box with the same conditions, and no rows or sums yet."""
-    cdef Box* copy = new_box(s, box.n_conditions)
-    memcpy(copy.conditions, box.conditions, box.n_conditions * sizeof(Condition))
-    return copy
+cdef Condition* _draft(Search* s, const Box* box, int n_more) except NULL nogil:
+    """A copy of the box's conditions, with room for more."""
+    cdef void* draft = reserve(&s.draft, (box.n_conditions + n_more) * sizeof(Condition))
+    return <Condition*>memcpy(draft, box.conditions, box.n_conditions * sizeof(Condition))
 
 
-cdef Condition* find_condition(const Box* box, int variable) noexcept nogil:
+cdef Condition* _drafted_on(Condition* draft, int* n, int variable) noexcept nogil:
+    """The draft's condition on a variable. If it has none, one that admits everything is put in its place."""
+    cdef int at = 0, i
+    while at < n[0] and draft[at].variable < variable:
+        at += 1
+    if at == n[0] or draft[at].variable != variable:
+        for i in range(n[0], at, -1):
+            draft[i] = draft[i - 1]
+        draft[at] = Condition(variable, True, True, -INFINITY, INFINITY, NULL)
+        n[0] += 1
+    return draft + at
+
+
+cdef uint64_t _fingerprint(const Search* s, const Condition* conditions, int n) noexcept nogil:
+    cdef uint64_t total = 0, low, high, others
+    cdef int i, level
+    for i in range(n):
+        memcpy(&low, &conditions[i].low, sizeof(double))
+        memcpy(&high, &conditions[i].high, sizeof(double))
+        others = conditions[i].variable
+        for level in range(s.variables[conditions[i].variable].n_levels if conditions[i].levels != NULL else 0):
+            others = 3 * others + conditions[i].levels[level]
+        total += scramble(scramble(low + others) + high)
+    return total
+
+
+cdef bint _has_conditions(const Search* s, const Box* box, const Condition* conditions, int n) noexcept nogil:
     cdef int i
-    for i in range(box.n_conditions):
-        if box.conditions[i].variable == variable:
-            return box.conditions + i
-    return NULL
+    if box.n_conditions != n:
+        return False
+    for i in range(n):
+        if box.conditions[i].variable != conditions[i].variable or not _same(s, box.conditions + i, conditions + i):
+            return False
+    return True
+
+
+cdef Box* _box_of(Search* s, const Condition* draft, int n, bint reuse) except NULL nogil:
+    """A box with these conditions: with `reuse`, the one made before if there is one."""
+    cdef uint64_t fingerprint = _fingerprint(s, draft, n)
+    if s.buckets == NULL:
+        s.buckets = <Box**>memset(allocate(s, N_BUCKETS * sizeof(Box*)), 0, N_BUCKETS * sizeof(Box*))
+    cdef Box** bucket = s.buckets + fingerprint % N_BUCKETS
+    cdef Box* box = bucket[0] if reuse else NULL
+    while box != NULL:
+        if box.fingerprint == fingerprint and _has_conditions(s, box, draft, n):
+            return box
+        box = box.next_in_bucket
+    box = new_box(s, n)
+    memcpy(box.conditions, draft, n * sizeof(Condition))
+    if reuse:
+        box.fingerprint = fingerprint
+        box.next_in_bucket, bucket[0] = bucket[0], box
+    return box
+
+
+cdef Box* with_side_moved(Search* s, const Box* box, int variable, int side, double value) except NULL nogil:
+    """What a box on one `side` of a cut becomes when the cut moves to `value`."""
+    cdef int n = box.n_conditions
+    cdef Condition* draft = _draft(s, box, 0)
+    if side == LEFT:
+        _drafted_on(draft, &n, variable).high = value
+    else:
+        _drafted_on(draft, &n, variable).low = value
+    return _box_of(s, draft, n, s.settings.reuses_boxes)
+
+
+cdef Box* part_facing(Search* s, const Box* box, const Box* other, int variable) except NULL nogil:
+    """The part of `box` that meets the conditions of `other` on every variable but one."""
+    cdef int n = box.n_conditions, i, level
+    cdef Condition* draft = _draft(s, box, other.n_conditions)
+    cdef const Condition* asked
+    cdef Condition* both
+    cdef uint8_t* levels
+    for i in range(other.n_conditions):
+        asked = other.conditions + i
+        if asked.variable == variable:
+            continue
+        both = _drafted_on(draft, &n, asked.variable)
+        both.missing &= asked.missing
+        both.unseen &= asked.unseen
+        both.low, both.high = max(both.low, asked.low), min(both.high, asked.high)
+        if both.levels == NULL or both.levels == asked.levels:
+            both.levels = asked.levels
+            continue
+        levels = <uint8_t*>allocate(s, s.variables[asked.variable].n_levels)
+        for level in range(s.variables[asked.variable].n_levels):
+            levels[level] = both.levels[level] & asked.levels[level]
+        both.levels = levels
+    return _box_of(s, draft, n, True)
 
 
 cdef int _narrow(Search* s, Condition* condition, const Cut* cut, int side) except -1 nogil:
     """Restrict `condition` to one side of `cut`. What the cut never saw follows its larger side."""
-    cdef bint larger = cut.larger_side == side
+    cdef bint larger = <int>cut.larger_side == side
     cdef int level, n_levels = s.variables[cut.variable].n_levels
     cdef uint8_t* levels
-    condition.missing &= larger if cut.missing_side == UNDECIDED else cut.missing_side == side
+    condition.missing &= larger if cut.missing_side == UNDECIDED else <int>cut.missing_side == side
     condition.unseen &= larger and s.variables[cut.variable].kind != NUMERIC
     if s.variables[cut.variable].kind == UNORDERED:
         levels = <uint8_t*>allocate(s, n_levels)
@@ -65,25 +158,13 @@ cdef int _narrow(Search* s, Condition* condition, const Cut* cut, int side) exce
 
 
 cdef int make_sides(Search* s, Box* box) except -1 nogil:
-    """Make the two boxes that the cut of `box` gives, with their sums but no rows."""
-    cdef int side, at = 0, variable = box.cut.variable
-    cdef int added = find_condition(box, variable) == NULL
-    cdef Box* piece
-    while at < box.n_conditions and box.conditions[at].variable < variable:
-        at += 1
+    """Make the two boxes that the cut of `box` gives."""
+    cdef Condition* draft
+    cdef int side, n
     for side in range(2):
-        piece = new_box(s, box.n_conditions + added)
-        memcpy(piece.conditions, box.conditions, at * sizeof(Condition))
-        memcpy(
-            piece.conditions + at + added, box.conditions + at, (box.n_conditions - at) * sizeof(Condition)
-        )
-        if added:
-            piece.conditions[at] = Condition(variable, True, True, -INFINITY, INFINITY, NULL)
-        _narrow(s, piece.conditions + at, &box.cut, side)
-        box.sides[side] = piece
-    copy_sums(box.sides[<int>LEFT].sums[<int>TRAINING], box.cut.left, s.n_columns)
-    copy_sums(box.sides[<int>RIGHT].sums[<int>TRAINING], box.sums[<int>TRAINING], s.n_columns)
-    subtract_sums(box.sides[<int>RIGHT].sums[<int>TRAINING], box.cut.left, s.n_columns)
+        draft, n = _draft(s, box, 1), box.n_conditions
+        _narrow(s, _drafted_on(draft, &n, box.cut.variable), &box.cut, side)
+        box.sides[side] = _box_of(s, draft, n, s.settings.reuses_boxes)
     return 0
 
 
@@ -130,8 +211,8 @@ cdef int _touching_condition(const Search* s, const Box* one, const Box* other) 
 
 
 cdef Box* _joined(Search* s, Box* one, Box* other, int at) except NULL nogil:
-    cdef Box* box = copy_box(s, one)
-    cdef Condition* both = box.conditions + at
+    cdef Condition* draft = _draft(s, one, 0)
+    cdef Condition* both = draft + at
     cdef const Condition* more = other.conditions + at
     cdef uint8_t* levels
     cdef int i
@@ -151,12 +232,9 @@ cdef Box* _joined(Search* s, Box* one, Box* other, int at) except NULL nogil:
             levels[i] = both.levels[i] | more.levels[i]
             asks_nothing &= levels[i]
         both.levels = levels
-    if asks_nothing:
-        box.n_conditions -= 1
-        for i in range(at, box.n_conditions):
-            box.conditions[i] = box.conditions[i + 1]
-    copy_sums(box.sums[<int>TRAINING], one.sums[<int>TRAINING], s.n_columns)
-    add_sums(box.sums[<int>TRAINING], other.sums[<int>TRAINING], s.n_columns)
+    for i in range(at + 1, one.n_conditions if asks_nothing else 0):
+        draft[i - 1] = draft[i]
+    cdef Box* box = _box_of(s, draft, one.n_conditions - asks_nothing, s.settings.reuses_boxes)
     box.joined_from[0] = one
     box.joined_from[1] = other
     return box
@@ -179,14 +257,6 @@ cdef int join_touching(Search* s, Box** boxes, int n_boxes) except -1 nogil:
         else:
             i += 1
     return n_boxes
-
-
-cdef int _compare_cuts(const void* first, const void* second) noexcept nogil:
-    cdef const KnownCut* one = <const KnownCut*>first
-    cdef const KnownCut* other = <const KnownCut*>second
-    if one.variable != other.variable:
-        return one.variable - other.variable
-    return (one.value > other.value) - (one.value < other.value)
 
 
 cdef bint _told_apart(const Partition* partition, int variable, int level, int other) noexcept nogil:
@@ -217,34 +287,31 @@ cdef int _count_level_cuts(const Search* s, const Partition* partition, int vari
 
 cdef int count_cuts(Search* s, const Partition* partition) except -1 nogil:
     """The number of distinct cuts that the partition's boxes use."""
-    cdef int b, i, n_sides = 0, n_cuts = 0
+    cdef int b, i, earlier, n_sides = 0, n_seen = 0, n_cuts = 0
     cdef const Condition* condition
     for b in range(partition.n_boxes):
         n_sides += partition.boxes[b].n_conditions
-    cdef KnownCut* cuts = <KnownCut*>reserve(&s.scratch, n_sides * sizeof(KnownCut))
-    n_sides = 0
+    cdef KnownCut* seen = <KnownCut*>reserve(&s.scratch, n_sides * sizeof(KnownCut))
     for b in range(partition.n_boxes):
         for i in range(partition.boxes[b].n_conditions):
             # Every cut is some box's lower side; that of "is missing" is +inf.
             condition = partition.boxes[b].conditions + i
-            if condition.low > -INFINITY or condition.levels != NULL:
-                cuts[n_sides] = KnownCut(condition.variable, condition.low, 0)
-                n_sides += 1
-    qsort(cuts, n_sides, sizeof(KnownCut), _compare_cuts)
-    for i in range(n_sides):
-        if i > 0 and _compare_cuts(cuts + i - 1, cuts + i) == 0:
-            continue
-        if s.variables[cuts[i].variable].kind == UNORDERED:
-            n_cuts += _count_level_cuts(s, partition, cuts[i].variable)
-        else:
-            n_cuts += 1
+            if condition.low == -INFINITY and condition.levels == NULL:
+                continue
+            for earlier in range(n_seen):
+                if seen[earlier].value == condition.low and seen[earlier].variable == condition.variable:
+                    break
+            else:
+                seen[n_seen] = KnownCut(condition.variable, condition.low, 0)
+                n_seen += 1
+                n_cuts += 1 if condition.levels == NULL else _count_level_cuts(s, partition, condition.variable)
     return n_cuts
 
 
 cdef double _decimal(double digits, int exponent) noexcept nogil:
     """The float that reading `digits`e`exponent` gives."""
     cdef char text[48]
-    if -22 <= exponent <= 22:  # these powers of ten are exact, so one operation rounds correctly
+    if -LAST_EXACT_POWER <= exponent <= LAST_EXACT_POWER:  # one operation rounds correctly
         return digits * pow(10, exponent) if exponent >= 0 else digits / pow(10, -exponent)
     snprintf(text, sizeof(text), "%.0fe%d", digits, exponent)
     return strtod(text, NULL)
@@ -256,12 +323,12 @@ cdef double shortest_decimal(double low, double high) noexcept nogil:
     cdef int exponent = <int>floor(log10(fabs(middle))) if fabs(middle) > 1 else 0
     while True:
         scaled = middle * pow(10, -exponent)
-        if not isfinite(scaled) or fabs(scaled) > 9e15:
+        if not isfinite(scaled) or fabs(scaled) > LAST_EXACT_INTEGER:
             return low
         digits = floor(scaled)
         below = _decimal(digits, exponent) + 0.0  # never -0.0
         above = _decimal(digits + 1, exponent) + 0.0
-        if low <= above < high and (scaled - digits > 0.5 + 1e-9 or not low <= below < high):
+        if low <= above < high and (scaled - digits > HALF or not low <= below < high):
             return above
         if low <= below < high:
             return below

@@ -1,5 +1,6 @@
 # Every loss as a function of sums. A set of rows costs `group_cost` of its sums, less the
-# `group_cost` of each of its rows alone; the second part is the same for every partition.
+# `group_cost` of each of its rows alone; the second part is the same for every partition. So a
+# cut or a move is priced by adding and subtracting sums, without a look at any row.
 
 from libc.math cimport log
 
@@ -10,15 +11,24 @@ cdef extern from *:
     /* Left to itself, GCC adds the two halves of a Sum one after the other. */
     #ifdef __GNUC__
     typedef double partdsa_pair __attribute__((vector_size(16), aligned(8), may_alias));
+    typedef double partdsa_quad __attribute__((vector_size(32), aligned(8), may_alias));
     #define PARTDSA_ADD(total, more) (*(partdsa_pair*)(total) += *(const partdsa_pair*)(more))
+    #define PARTDSA_ADD_TWO(total, more) (*(partdsa_quad*)(total) += *(const partdsa_quad*)(more))
     #else
     #define PARTDSA_ADD(total, more) ((total)->w += (more)->w, (total)->wy += (more)->wy)
+    #define PARTDSA_ADD_TWO(total, more) (PARTDSA_ADD(total, more), PARTDSA_ADD((total) + 1, (more) + 1))
     #endif
+    #define PARTDSA_NO_WEIGHT 1e-14
+    #define PARTDSA_TINY 1e-300
     """
+    const double NO_WEIGHT "PARTDSA_NO_WEIGHT"  # a share of a sum that a subtraction can leave by rounding
+    const double TINY "PARTDSA_TINY"  # stands in for a divisor of 0
+    void add_two_sums "PARTDSA_ADD_TWO"(Sum* total, const Sum* more) noexcept nogil
     void add_sum "PARTDSA_ADD"(Sum* total, const Sum* more) noexcept nogil
 
 cdef enum:
     AHEAD = 16  # rows between a prefetch and its use
+    USUAL_COLUMNS = 5  # the default Brier times; loops are also compiled for just this many, which unrolls them
 
 
 cdef inline double group_cost(Cost cost, double w, double wy) noexcept nogil:
@@ -63,7 +73,7 @@ cdef inline double cut_gain(const Search* s, const Sum* whole, const Sum* left) 
     cdef int k
     for k in range(s.n_columns):
         right_w = whole[k].w - left[k].w
-        if left[k].w <= 0 or right_w <= 1e-14 * whole[k].w:
+        if left[k].w <= 0 or right_w <= NO_WEIGHT * whole[k].w:
             continue
         if s.cost == SQUARED:
             # The same as the difference of costs below, without its cancellation.
@@ -104,6 +114,15 @@ cdef inline void add_sums(Sum* total, const Sum* more, int n) noexcept nogil:
         add_sum(total + k, more + k)
 
 
+cdef inline void add_entry(Sum* total, const Sum* more, int n) noexcept nogil:
+    """As `add_sums`, two at a time."""
+    cdef int k
+    for k in range(n // 2):
+        add_two_sums(total + 2 * k, more + 2 * k)
+    if n % 2:
+        add_sum(total + n - 1, more + n - 1)
+
+
 cdef inline void subtract_sums(Sum* total, const Sum* less, int n) noexcept nogil:
     cdef int k
     for k in range(n):
@@ -114,7 +133,7 @@ cdef inline void _add_strip(
     Sum* total, const Sum* row_sums, Py_ssize_t stride, const Row* rows, Py_ssize_t n, int width
 ) noexcept nogil:
     # `width` is a constant at every call, so the partial sums stay in vector registers.
-    cdef Sum partial[5]
+    cdef Sum partial[<int>USUAL_COLUMNS]
     cdef Py_ssize_t i
     clear_sums(partial, width)
     for i in range(n):
@@ -127,9 +146,9 @@ cdef inline void _add_strip(
 cdef inline void add_rows(const Search* s, Sum* total, const Row* rows, Py_ssize_t n) noexcept nogil:
     """Add the sums of `rows` to `total`."""
     cdef int k = 0, n_columns = s.n_columns
-    while n_columns - k >= 5:
-        _add_strip(total + k, s.row_sums + k, n_columns, rows, n, 5)
-        k += 5
+    while n_columns - k >= USUAL_COLUMNS:
+        _add_strip(total + k, s.row_sums + k, n_columns, rows, n, USUAL_COLUMNS)
+        k += USUAL_COLUMNS
     while n_columns - k >= 2:
         _add_strip(total + k, s.row_sums + k, n_columns, rows, n, 2)
         k += 2

@@ -1,19 +1,29 @@
-"""The best cut of a box, over the variables."""
+"""The best cut of a box, over the variables.
+
+Each variable in turn must beat the best cut so far, so the first of equals wins, and the later variables of a
+box with a strong cut are dismissed from their histograms alone. A forest looks only at a random set of
+variables. A box is scanned once, and keeps its cut.
+"""
 
 from libc.stdint cimport uint64_t
 
-from .histograms cimport build_histograms, drop_histograms, is_worth_histograms
+from .histograms cimport is_worth_keeping, provide_histograms
 from .level_cuts cimport improve_with_levels
-from .numeric_cuts cimport improve_with_number, prepare_screen
-from .r_rules cimport r_improve_cut
-from .resources cimport allocate_sums, note_work
-from .state cimport ABSOLUTE, R_SURVIVAL, TIE, TRAINING, UNORDERED, Box, Search, scramble
+from .numeric_cuts cimport improve_with_number
+from .resources cimport allocate_sums, drop_histograms, note_work
+from .screening cimport prepare_screen
+from .state cimport ABSOLUTE, TIE, TRAINING, UNORDERED, Box, Search, scramble
+
+cdef enum:
+    # The histograms of a short, wide table do not fit in the cache, and its rows are quicker to walk through.
+    MOST_ROWS_IF_WIDE = 1024
+    LEAST_VARIABLES_IF_WIDE = 100
 
 
 cdef inline double _uniform(Search* s) noexcept nogil:
     """The next number of a SplitMix64 stream, in [0, 1)."""
     s.random_state += <uint64_t>0x9E3779B97F4A7C15
-    return (scramble(s.random_state) >> 11) / 9007199254740992.0
+    return (scramble(s.random_state) >> 11) / <double>(<uint64_t>1 << 53)
 
 
 cdef int _draw_candidates(Search* s) noexcept nogil:
@@ -28,41 +38,38 @@ cdef int _draw_candidates(Search* s) noexcept nogil:
 
 
 cdef bint _screening_pays(const Search* s) noexcept nogil:
-    """Few rows are quicker to walk through, and the absolute cost has no bound to screen with."""
-    if s.settings.rules >= R_SURVIVAL or s.cost == ABSOLUTE:
+    if s.cost == ABSOLUTE:  # it has no bound to screen with
         return False
-    return s.n_rows >= (1024 if s.n_columns == 1 else 384)
+    return s.n_rows > MOST_ROWS_IF_WIDE or s.n_variables < LEAST_VARIABLES_IF_WIDE
 
 
-cdef int _scan(Search* s, Box* box) except -1 nogil:
-    cdef int i, variable, n_candidates = _draw_candidates(s)
-    cdef double bar
-    if box.histograms == NULL and _screening_pays(s):
-        build_histograms(s, box, n_candidates)
-    prepare_screen(s, box)
+cdef int begin_scan(Search* s, Box* box) except -1 nogil:
+    """Draw the candidate variables and return their number: 0 if the box has been scanned or is too small."""
+    if box.scanned or box.n_rows[<int>TRAINING] < s.settings.min_split or box.n_counted < 2 * s.settings.min_bucket:
+        return 0
     box.cut.left = allocate_sums(s, 1)
+    return _draw_candidates(s)
+
+
+cdef int find_cut(Search* s, Box* box) except -1 nogil:
+    """Find the box's best cut, unless that has been done."""
+    cdef int i, variable, n_candidates = begin_scan(s, box)
+    cdef double bar
+    if n_candidates == 0:
+        return 0
+    if _screening_pays(s):
+        provide_histograms(s, box, n_candidates)
+    prepare_screen(s, box)
     for i in range(n_candidates):
         variable = s.candidates[i]
         note_work(s, s.n_rows // 4 + box.n_listed * s.n_columns)
-        if s.settings.rules >= R_SURVIVAL:
-            r_improve_cut(s, box, variable)
-            continue
         bar = s.noise if box.cut.variable < 0 else box.cut.gain * (1 + TIE)
         if s.variables[variable].kind == UNORDERED:
             improve_with_levels(s, box, variable, bar)
         else:
             improve_with_number(s, box, variable, bar)
-        box.cut.score = box.cut.gain
-    return 0
-
-
-cdef int find_cut(Search* s, Box* box) except -1 nogil:
-    """Find the box's best cut, unless that has been done."""
-    if box.scanned:
-        return 0
+    box.cut.score = box.cut.gain
     box.scanned = True
-    if box.members[<int>TRAINING].count >= s.settings.min_split and box.n_counted >= 2 * s.settings.min_bucket:
-        _scan(s, box)
-    if s.settings.n_candidates < s.n_variables or not is_worth_histograms(s, box):
+    if n_candidates < s.n_variables or not is_worth_keeping(s, box):
         drop_histograms(s, box)
     return 0

@@ -1,20 +1,26 @@
-"""The door between Python and the search: arrays are bound on the way in, partitions read on the way out."""
+"""The door between Python and the search: arrays are bound on the way in, partitions read on the way out.
+
+What all the folds of a fit share is prepared once, in a template. Each search copies the template, adds memory
+of its own, and runs without the GIL. Held-out rows travel through the boxes beside the training rows, so a
+fold is scored from its boxes' sums, with no second pass over the data.
+"""
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.math cimport INFINITY, isfinite
+from libc.math cimport INFINITY, isfinite, isnan
 from libc.stdint cimport int32_t, uint8_t, uint16_t
 from libc.string cimport memset
 
-from .costs cimport add_sums, clear_sums, group_cost, held_out_cost
-from .moves cimport Best, run_moves
+from .costs cimport TINY, add_sums, clear_sums, group_cost, held_out_cost
+from .moves cimport Best
+from .r_walk cimport walk_as_r_does
 from .resources cimport allocate, allocate_sums, release
-from .rows cimport count_up_to, place_all_rows
+from .rows cimport place_all_rows
 from .state cimport (
     ABSOLUTE, HELD_OUT, LOG, NUMERIC, ORDERED, OWN_RULES, R_CLASSES, R_NUMERIC, R_SURVIVAL, SQUARED, TRAINING,
     TREE_RULES, UNORDERED, Box, Partition, ResponseColumn, Row, ScreenColumn, Search, Sum, Variable,
-    members_of,
 )
 from .trees cimport Node, grow
+from .walk cimport walk_from
 
 import numpy as np
 
@@ -26,6 +32,9 @@ RULES = {
     "own": OWN_RULES, "tree": TREE_RULES, "r_survival": R_SURVIVAL, "r_numeric": R_NUMERIC, "r_classes": R_CLASSES,
 }
 
+cdef double ROUNDING = 1e-16  # of one operation
+cdef double NOISE = 1e-13  # of a long sum, as a share of the size of its terms
+
 
 cdef class Engine:
     """Sorted columns and a response, ready for any number of searches, also at the same time."""
@@ -36,8 +45,6 @@ cdef class Engine:
 
     def __cinit__(self, sorted_columns, response, const double[::1] case_weights, bint centre):
         cdef const double[:, ::1] values = sorted_columns.columns
-        cdef const int32_t[:, ::1] order = sorted_columns.order
-        cdef const uint16_t[:, ::1] bins = sorted_columns.bins
         cdef const double[:, ::1] y = np.ascontiguousarray(response.y, dtype=np.float64)
         cdef const double[:, ::1] w = np.ascontiguousarray(response.w, dtype=np.float64)
         cdef const double[:, ::1] offset = None
@@ -48,10 +55,8 @@ cdef class Engine:
         if response.offset is not None:
             offset = np.ascontiguousarray(response.offset, dtype=np.float64)
             self.offset = &offset[0, 0]
-        self.arrays = (values, order, bins, row_sums, case_weights, offset, y)
+        self.arrays = (sorted_columns, row_sums, case_weights, offset, y)
         s.n_rows, s.n_columns, s.n_variables = y.shape[0], y.shape[1], values.shape[0]
-        s.bin_size = 1 << sorted_columns.bin_bits
-        s.n_bins = (s.n_rows - 1) // s.bin_size + 1
         s.case_weights = &case_weights[0]
         s.row_sums = <Sum*>&row_sums[0]
         s.y = &y[0, 0]
@@ -59,27 +64,26 @@ cdef class Engine:
         s.worst_column = response.worst_column
         s.prior_weight = response.prior_weight
         s.columns = <ResponseColumn*>PyMem_Malloc(s.n_columns * sizeof(ResponseColumn))
-        cdef Variable* variables = <Variable*>PyMem_Malloc((s.n_variables + 1) * sizeof(Variable))
-        s.variables = variables
-        if s.columns == NULL or variables == NULL:
+        if s.columns == NULL:
             raise MemoryError()
-        cdef int j, k
-        for j, variable in enumerate(sorted_columns.variables):
-            variables[j] = Variable(
-                KINDS[variable.kind], len(variable.levels), variable.has_missing,
-                &values[j, 0], &order[j, 0], s.n_rows, &bins[j, 0],
-            )
-            if variables[j].has_missing:
-                variables[j].n_present = count_up_to(s, j, INFINITY)
+        _bind_variables(s, sorted_columns)
+        cdef Py_ssize_t row
+        cdef int k
         for k in range(s.n_columns):
-            s.columns[k] = ResponseColumn(response.a[k], 0, 0, 0, 0, INFINITY, -INFINITY)
+            s.columns[k] = ResponseColumn(response.a[k], 0, 0, 0, 0, 0, 0, INFINITY, -INFINITY)
             s.largest_a = max(s.largest_a, s.columns[k].a)
         with nogil:
             _fill_row_sums(s, <Sum*>&row_sums[0], &y[0, 0], &w[0, 0], centre and s.cost == SQUARED)
+            for k in range(s.n_columns):
+                s.columns[k].fixed_cost = _fixed_cost(s, NULL, s.n_rows, k, self.offset)
+            s.has_unit_weights = True
+            for row in range(s.n_rows):
+                s.has_unit_weights &= (case_weights[row] == 0) | (case_weights[row] == 1)
 
     def __dealloc__(self):
         PyMem_Free(self.template.columns)
         PyMem_Free(<void*>self.template.variables)
+        PyMem_Free(<void*>self.template.first_entries)
 
     cdef Box* _begin(self, Search* s, settings, const uint8_t[::1] held_out, poll) except NULL:
         s[0] = self.template
@@ -93,6 +97,9 @@ cdef class Engine:
         s.settings.refine = settings.refine
         s.settings.rules = RULES[settings.rules]
         s.settings.n_candidates = settings.n_candidates or s.n_variables
+        s.settings.lists_every_row = _follows_r(s)
+        # A box that comes up again in a forest has its variables drawn again.
+        s.settings.reuses_boxes = s.settings.rules == OWN_RULES and s.settings.n_candidates >= s.n_variables
         cdef const uint8_t* flags = NULL
         if held_out is not None:
             if held_out.shape[0] != s.n_rows:
@@ -116,12 +123,12 @@ cdef class Engine:
         try:
             root = self._begin(&s, settings, held_out, poll)
             with nogil:
-                best = run_moves(&s, root)
+                best = walk_as_r_does(&s, root) if _follows_r(&s) else walk_from(&s, root)
             while best[size + 1].partition.n_groups:
                 size += 1
             if held_out is None:
                 return _describe_sizes(&s, best + 1, size)
-            return _score_sizes(&s, root, best + 1, size, self.offset)
+            return _score_sizes(&s, root, best + 1, size)
         finally:
             release(&s)
 
@@ -139,6 +146,34 @@ cdef class Engine:
             return _describe_tree(&s, nodes, n_nodes)
         finally:
             release(&s)
+
+
+cdef inline bint _follows_r(const Search* s) noexcept nogil:
+    return s.settings.rules >= R_SURVIVAL
+
+
+cdef int _bind_variables(Search* s, sorted_columns) except -1:
+    cdef const double[:, ::1] values = sorted_columns.columns, bin_values = sorted_columns.bin_values
+    cdef const int32_t[:, ::1] order = sorted_columns.order, bin_starts = sorted_columns.bin_starts
+    cdef const int32_t[::1] n_bins = sorted_columns.n_bins
+    cdef const uint16_t[:, ::1] bins = sorted_columns.bins
+    cdef Variable* variables = <Variable*>PyMem_Malloc((s.n_variables + 1) * sizeof(Variable))
+    cdef Py_ssize_t* first_entries = <Py_ssize_t*>PyMem_Malloc((s.n_variables + 1) * sizeof(Py_ssize_t))
+    cdef int j, bin
+    s.variables, s.first_entries, s.bins = variables, first_entries, &bins[0, 0]
+    if variables == NULL or first_entries == NULL:
+        raise MemoryError()
+    first_entries[0] = 0
+    for j, variable in enumerate(sorted_columns.variables):
+        variables[j] = Variable(
+            KINDS[variable.kind], len(variable.levels), variable.has_missing, &values[j, 0], &order[j, 0],
+            bin_starts[j, n_bins[j]], n_bins[j], &bin_starts[j, 0], &bin_values[j, 0], False,
+        )
+        for bin in range(n_bins[j]):
+            variables[j].has_mixed_bins |= isnan(bin_values[j, bin]) != 0
+        first_entries[j + 1] = first_entries[j] + n_bins[j] + 1
+        s.most_bins = max(s.most_bins, n_bins[j])
+    return 0
 
 
 cdef void _fill_row_sums(Search* s, Sum* row_sums, const double* y, const double* w, bint centre) noexcept nogil:
@@ -164,12 +199,14 @@ cdef void _fill_row_sums(Search* s, Sum* row_sums, const double* y, const double
         column.low, column.high = low, high
 
 
-cdef double _fixed_cost(const Search* s, int role, int column, const double* offset) noexcept nogil:
-    """The part of the rows' summed cost that no partition changes."""
+cdef double _fixed_cost(
+    const Search* s, const Row* rows, Py_ssize_t n, int column, const double* offset
+) noexcept nogil:
+    """The part of the rows' summed cost that no partition changes. NULL stands for all the rows."""
     cdef double total = 0
     cdef Py_ssize_t i, at
-    for i in range(s.n_members[role]):
-        at = <Py_ssize_t>s.members[role][i] * s.n_columns + column
+    for i in range(n):
+        at = (i if rows == NULL else <Py_ssize_t>rows[i]) * s.n_columns + column
         total -= group_cost(s.cost, s.row_sums[at].w, s.row_sums[at].wy)
         if offset != NULL:
             total += s.row_sums[at].w * offset[at]
@@ -179,21 +216,25 @@ cdef double _fixed_cost(const Search* s, int role, int column, const double* off
 cdef int _scale_columns(Search* s, const Box* root, const double* offset) except -1 nogil:
     """Give the search its own columns, scaled to its training rows, and its working arrays."""
     cdef ResponseColumn* columns = <ResponseColumn*>allocate(s, s.n_columns * sizeof(ResponseColumn))
-    cdef double magnitude = 0
+    cdef double magnitude = 0, held, trained
     cdef Sum everyone
     cdef int k
     for k in range(s.n_columns):
         everyone = root.sums[<int>TRAINING][k]
         columns[k] = s.columns[k]
         columns[k].scale = columns[k].a / everyone.w if everyone.w > 0 else 0
-        columns[k].base_risk = columns[k].scale * _fixed_cost(s, TRAINING, k, offset)
+        held = _fixed_cost(s, root.rows[<int>HELD_OUT], root.n_rows[<int>HELD_OUT], k, offset)
+        trained = columns[k].fixed_cost - held
+        if not abs(trained) >= abs(held):  # the subtraction would lose digits
+            trained = _fixed_cost(s, root.rows[<int>TRAINING], root.n_rows[<int>TRAINING], k, offset)
+        columns[k].base_risk, columns[k].held_out_base = columns[k].scale * trained, held
         magnitude += abs(columns[k].base_risk)
         if s.cost == SQUARED:  # what centring leaves of a constant response
-            magnitude += columns[k].a * 1e-16 * columns[k].centre * columns[k].centre
+            magnitude += columns[k].a * ROUNDING * columns[k].centre * columns[k].centre
         else:
             magnitude += columns[k].scale * everyone.wy
     s.columns = columns
-    s.noise = 1e-13 * magnitude + 1e-300
+    s.noise = NOISE * magnitude + TINY
     s.screen = <ScreenColumn*>allocate(s, s.n_columns * sizeof(ScreenColumn))
     s.running = allocate_sums(s, 6)
     s.candidates = <int*>allocate(s, s.n_variables * sizeof(int))
@@ -252,21 +293,19 @@ cdef tuple _describe_sizes(const Search* s, const Best* best, int n_sizes):
     return risks, partitions, means, s.n_failed_cuts
 
 
-cdef tuple _score_sizes(Search* s, const Box* root, const Best* best, int n_sizes, const double* offset):
+cdef tuple _score_sizes(Search* s, const Box* root, const Best* best, int n_sizes):
     """The summed cost of the held-out rows per size and column, and their weight per column."""
     costs, weights = np.empty((n_sizes, s.n_columns)), np.empty(s.n_columns)
     cdef double[:, ::1] cost = costs
     cdef double[::1] weight = weights
     cdef const Partition* partition
     cdef Sum* held = s.running
-    cdef double fixed
     cdef int size, group, b, k
     with nogil:
         for k in range(s.n_columns):
             weight[k] = root.sums[<int>HELD_OUT][k].w
-            fixed = _fixed_cost(s, HELD_OUT, k, offset)
             for size in range(n_sizes):
-                cost[size, k] = fixed
+                cost[size, k] = s.columns[k].held_out_base
         for size in range(n_sizes):
             partition = &best[size].partition
             for group in range(partition.n_groups):
@@ -295,7 +334,7 @@ cdef tuple _describe_tree(Search* s, const Node* nodes, int n_nodes):
             weight[node, k] = nodes[node].box.sums[<int>TRAINING][k].w
             mean[node, k] = _mean(s, k, nodes[node].box.sums[<int>TRAINING][k])
         for role in range(2 if nodes[node].box.sides[0] == NULL else 0):
-            rows = members_of(s, nodes[node].box, role)
-            for i in range(nodes[node].box.members[role].count):
+            rows = nodes[node].box.rows[role]
+            for i in range(nodes[node].box.n_rows[role]):
                 leaf[rows[i]] = node
     return parents, [_describe_box(s, nodes[node].box) for node in range(n_nodes)], risks, weights, means, leaves

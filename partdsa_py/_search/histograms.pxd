@@ -1,22 +1,13 @@
-from .state cimport Box, Row, Search, Sum
+from .state cimport Box, Search, Sum
 
 
-cdef int build_histograms(Search* s, Box* box, int n_candidates) except -1 nogil
-cdef int adjust_histograms(Search* s, Box* box, const Row* rows, Py_ssize_t n, int sign) except -1 nogil
-cdef int share_histograms(Search* s, Box* box, Box* larger, Box* smaller) except -1 nogil
-cdef void drop_histograms(Search* s, Box* box) noexcept nogil
+cdef int provide_histograms(Search* s, Box* box, int n_candidates) except -1 nogil
 
 
-cdef inline bint is_worth_histograms(const Search* s, const Box* box) noexcept nogil:
-    """Whether keeping them saves more than they take up."""
-    return box.n_listed >= 2 * s.n_bins
-
-
-cdef inline void succeed(Box* heir, Box* box) noexcept nogil:
-    """Let `heir` take over the label and the histograms of a box with nearly the same rows."""
-    heir.label = box.label
-    heir.histograms, box.histograms = box.histograms, NULL
+cdef inline bint is_worth_keeping(const Search* s, const Box* box) noexcept nogil:
+    """Whether the box's histograms can save work: with under two rows a bin, its sides are quicker made anew."""
+    return box.n_listed * s.n_variables >= 2 * s.first_entries[s.n_variables]
 
 
 cdef inline Sum* histogram_of(const Search* s, const Box* box, Py_ssize_t variable) noexcept nogil:
-    return box.histograms + variable * (s.n_bins + 1) * (s.n_columns + 1)
+    return box.histograms + s.first_entries[variable] * (s.n_columns + 1)

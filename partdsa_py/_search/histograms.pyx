@@ -1,118 +1,189 @@
-"""A box's sums in each bin of each variable that has an order.
+"""A box's sums in each bin of each variable.
 
-A bin's entry is the sums of the response columns, then one more `Sum` that counts: its `w` the listed
-rows and its `wy` those that count towards min_bucket. Most moves leave a large box nearly as it was, so its
-successor takes over the histograms and only the rows that come or go are read.
+A bin's entry is the sums of the response columns, then one more `Sum` that counts: its `w` the listed rows and
+its `wy` those that count towards min_bucket. Filling histograms is the main cost on a large table, so a box
+takes over its forerunner's where it can. Of two sides only the smaller is read, and the larger is what is
+left of the whole. After a join or a slide, only the rows that came or went are read.
 """
 
-from libc.stdint cimport uint16_t
+from libc.stdint cimport uint16_t, uint64_t
 from libc.string cimport memset
 
-from .costs cimport AHEAD, add_sums, prefetch_sums, subtract_sums
+from .costs cimport USUAL_COLUMNS, add_entry, subtract_sums
 from .resources cimport allocate, note_work, reserve
-from .state cimport COUNTED, LISTED, TRAINING, UNORDERED, Box, Row, Search, Sum, members_of
+from .rows cimport has_bit, marks_of
+from .state cimport COUNTED, LISTED, TRAINING, Box, Row, Search, Shelf, Sum, prefetch, wide_void
 
 cdef enum:
-    STRETCH = 128  # rows whose bins are looked up, and fetched, before any is added to
+    BATCH = 64  # rows whose entries are made side by side, to stay in the fastest cache
+    STRIP_SIZE = 1 << 19  # bytes of histograms that are filled at a time, to stay in the second cache
+    # Histograms are kept for the largest boxes, in less than half the memory of a table of 20 columns.
+    KEPT_BYTES_PER_ROW = 64
+    LEAST_KEPT_BYTES = 1 << 20
+    MOST_SHELVES = 64
+    # What is left after a subtraction has the rounding error of the whole, so it must not be much lighter.
+    MOST_SHRINKAGE = 1000
 
 
-cdef inline void _add_entries(
-    Sum* histogram, const uint16_t* bins, const Row* rows, const Sum* entries, Py_ssize_t n, int width
+cdef inline void _enter_batch(
+    const Search* s, Sum* histograms, const Row* rows, Py_ssize_t n, double sign, const int* variables,
+    int n_variables, Sum* entries, int n_columns,
 ) noexcept nogil:
-    cdef uint16_t[<int>STRETCH] places
-    cdef Py_ssize_t start = 0, i, length
-    while start < n:
-        length = min(n - start, <Py_ssize_t>STRETCH)
-        for i in range(length):
-            places[i] = bins[rows[start + i]]
-            prefetch_sums(histogram + <Py_ssize_t>places[i] * width, width)
-        for i in range(length):
-            add_sums(histogram + <Py_ssize_t>places[i] * width, entries + (start + i) * width, width)
-        start += length
-
-
-cdef Py_ssize_t _pack(
-    const Search* s, const Row* rows, Py_ssize_t n, double sign, Row* listed, Sum* entries
-) noexcept nogil:
-    """Copy the listed rows, and their entries, side by side; return their number."""
-    cdef int k, n_columns = s.n_columns
-    cdef Py_ssize_t i, n_listed = 0
-    cdef const Sum* sums
-    for i in range(n):
-        listed[n_listed] = rows[i]
-        n_listed += s.row_flags[rows[i]] & LISTED
-    for i in range(n_listed):
-        prefetch_sums(s.row_sums + <Py_ssize_t>listed[min(i + AHEAD, n_listed - 1)] * n_columns, n_columns)
-        sums = s.row_sums + <Py_ssize_t>listed[i] * n_columns
-        for k in range(n_columns):
-            entries[k] = Sum(sign * sums[k].w, sign * sums[k].wy)
-        entries[n_columns] = Sum(sign, sign * ((s.row_flags[listed[i]] & COUNTED) != 0))
-        entries += n_columns + 1
-    return n_listed
-
-
-cdef int _add_rows(Search* s, Box* box, const Row* rows, Py_ssize_t n, int sign, int n_candidates) except -1 nogil:
-    # A batch is long enough to use each histogram several times while it is in the cache.
-    cdef Py_ssize_t batch = min(n, 1024 + 4 * s.n_bins), start = 0, n_listed
-    cdef int i, width = s.n_columns + 1
-    cdef Sum* entries = <Sum*>reserve(&s.packed, batch * (width * sizeof(Sum) + sizeof(Row)))
-    cdef Row* listed = <Row*>(entries + batch * width)
+    cdef const Py_ssize_t* first_entries = s.first_entries
     cdef const uint16_t* bins
-    cdef Sum* histogram
+    cdef const Sum* sums
+    cdef Py_ssize_t i, width = n_columns + 1
+    cdef int j, k
+    for i in range(n):
+        sums = s.row_sums + <Py_ssize_t>rows[i] * n_columns
+        for k in range(n_columns):
+            entries[i * width + k] = Sum(sign * sums[k].w, sign * sums[k].wy)
+        entries[i * width + n_columns] = Sum(sign, sign * ((s.row_flags[rows[i]] & COUNTED) != 0))
+    for i in range(n):
+        bins = s.bins + <Py_ssize_t>rows[i] * s.n_variables
+        for j in range(n_variables):
+            add_entry(
+                histograms + (first_entries[variables[j]] + bins[variables[j]]) * width, entries + i * width, width
+            )
+
+
+cdef wide_void _enter_strip(
+    const Search* s, Sum* histograms, const Row* rows, Py_ssize_t n, double sign, const int* variables,
+    int n_variables, Sum* entries,
+) noexcept nogil:
+    cdef Row[<int>BATCH] listed
+    cdef Py_ssize_t start = 0, i, n_listed
     while start < n:
-        n_listed = _pack(s, rows + start, min(batch, n - start), sign, listed, entries)
-        for i in range(n_candidates):
-            if s.variables[s.candidates[i]].kind == UNORDERED:
-                continue
-            histogram, bins = histogram_of(s, box, s.candidates[i]), s.variables[s.candidates[i]].bins
-            # A constant width unrolls into vector additions.
-            if width == 2:
-                _add_entries(histogram, bins, listed, entries, n_listed, 2)
-            elif width == 6:
-                _add_entries(histogram, bins, listed, entries, n_listed, 6)
-            else:
-                _add_entries(histogram, bins, listed, entries, n_listed, width)
-            note_work(s, n_listed * width)
-        start += batch
+        n_listed = 0
+        for i in range(start, min(start + BATCH, n)):
+            listed[n_listed] = rows[i]
+            n_listed += s.row_flags[rows[i]] & LISTED
+            prefetch(s.bins + <Py_ssize_t>rows[i] * s.n_variables + variables[0])
+            prefetch(s.bins + <Py_ssize_t>rows[i] * s.n_variables + variables[n_variables - 1])
+        if s.n_columns == 1:
+            _enter_batch(s, histograms, listed, n_listed, sign, variables, n_variables, entries, 1)
+        elif s.n_columns == USUAL_COLUMNS:
+            _enter_batch(s, histograms, listed, n_listed, sign, variables, n_variables, entries, USUAL_COLUMNS)
+        else:
+            _enter_batch(s, histograms, listed, n_listed, sign, variables, n_variables, entries, s.n_columns)
+        start += BATCH
+
+
+cdef int _enter_rows(Search* s, Box* box, const Row* rows, Py_ssize_t n, int sign, int n_candidates) except -1 nogil:
+    """Add rows to the histograms of the candidate variables, or with a `sign` of -1 take them out."""
+    cdef size_t entry_size = (s.n_columns + 1) * sizeof(Sum)
+    cdef Sum* entries = <Sum*>reserve(&s.packed, BATCH * entry_size)
+    cdef int first = 0, strip = max(<int>(STRIP_SIZE // ((s.most_bins + 1) * entry_size)), 1)
+    while first < n_candidates:
+        strip = min(strip, n_candidates - first)
+        _enter_strip(s, box.histograms, rows, n, sign, s.candidates + first, strip, entries)
+        note_work(s, n * strip * s.n_columns)
+        first += strip
     return 0
 
 
-cdef int build_histograms(Search* s, Box* box, int n_candidates) except -1 nogil:
-    """Give a box histograms of the candidate variables."""
-    cdef size_t size = (s.n_bins + 1) * (s.n_columns + 1) * sizeof(Sum)
+cdef int _shelve(Search* s, Box* box, const Box* spared) except -1 nogil:
+    """Give a box a free shelf, or else that of the smallest box but `spared`."""
+    cdef size_t size = s.first_entries[s.n_variables] * (s.n_columns + 1) * sizeof(Sum)
+    cdef Shelf* shelf = NULL
     cdef int i
-    if s.free_histograms == NULL:
-        box.histograms = <Sum*>allocate(s, s.n_variables * size)
-    else:
-        box.histograms, s.free_histograms = s.free_histograms, (<Sum**>s.free_histograms)[0]
-    for i in range(n_candidates):
-        memset(histogram_of(s, box, s.candidates[i]), 0, size)
-    return _add_rows(s, box, members_of(s, box, TRAINING), box.members[<int>TRAINING].count, 1, n_candidates)
-
-
-cdef int adjust_histograms(Search* s, Box* box, const Row* rows, Py_ssize_t n, int sign) except -1 nogil:
-    """Add rows to a box's histograms, or with a `sign` of -1 take them out, if it has any."""
-    return 0 if box.histograms == NULL else _add_rows(s, box, rows, n, sign, s.n_variables)
-
-
-cdef int share_histograms(Search* s, Box* box, Box* larger, Box* smaller) except -1 nogil:
-    """Let the larger side of a split succeed the box, less the rows of the smaller."""
-    cdef int variable
-    succeed(larger, box)
-    if larger.histograms == NULL or not is_worth_histograms(s, smaller):
-        return adjust_histograms(
-            s, larger, members_of(s, smaller, TRAINING), smaller.members[<int>TRAINING].count, -1
-        )
-    build_histograms(s, smaller, s.n_variables)
-    for variable in range(s.n_variables):
-        subtract_sums(
-            histogram_of(s, larger, variable), histogram_of(s, smaller, variable),
-            (s.n_bins + 1) * (s.n_columns + 1),
-        )
+    if s.shelves == NULL:
+        i = min(2 + (LEAST_KEPT_BYTES + KEPT_BYTES_PER_ROW * s.n_rows) // size, <size_t>MOST_SHELVES)
+        s.shelves = <Shelf*>memset(allocate(s, i * sizeof(Shelf)), 0, i * sizeof(Shelf))
+        s.n_shelves = i
+    for i in range(s.n_shelves):
+        if s.shelves[i].owner == NULL:
+            shelf = s.shelves + i
+            break
+        if s.shelves[i].owner != spared and (shelf == NULL or s.shelves[i].owner.n_listed < shelf.owner.n_listed):
+            shelf = s.shelves + i
+    if shelf.histograms == NULL:
+        shelf.histograms = <Sum*>allocate(s, size)
+    _hand_over(shelf, box)
     return 0
 
 
-cdef void drop_histograms(Search* s, Box* box) noexcept nogil:
-    if box.histograms != NULL:
-        (<Sum**>box.histograms)[0] = s.free_histograms
-        s.free_histograms, box.histograms = box.histograms, NULL
+cdef void _hand_over(Shelf* shelf, Box* box) noexcept nogil:
+    if shelf.owner != NULL:
+        shelf.owner.histograms = NULL
+    shelf.owner, box.histograms = box, shelf.histograms
+
+
+cdef void _take_over(Search* s, Box* box, const Box* forerunner) noexcept nogil:
+    cdef int i
+    for i in range(s.n_shelves):
+        if s.shelves[i].owner == forerunner:
+            _hand_over(s.shelves + i, box)
+
+
+cdef int _build(Search* s, Box* box, int n_candidates, const Box* spared) except -1 nogil:
+    cdef int i, variable
+    _shelve(s, box, spared)
+    for i in range(n_candidates):
+        variable = s.candidates[i]
+        memset(
+            histogram_of(s, box, variable), 0, (s.variables[variable].n_bins + 1) * (s.n_columns + 1) * sizeof(Sum)
+        )
+    return _enter_rows(s, box, box.rows[<int>TRAINING], box.n_rows[<int>TRAINING], 1, n_candidates)
+
+
+cdef bint _can_follow(const Search* s, const Box* box, const Box* forerunner) noexcept nogil:
+    """Whether taking over can be quicker than building, and is as precise."""
+    cdef int k
+    for k in range(s.n_columns):
+        if MOST_SHRINKAGE * box.sums[<int>TRAINING][k].w < forerunner.sums[<int>TRAINING][k].w:
+            return False
+    return 2 * box.n_listed >= forerunner.n_listed and is_worth_keeping(s, box)
+
+
+cdef inline bint _awaits_histograms(const Box* box) noexcept nogil:
+    return box.has_sums and box.rows[<int>TRAINING] != NULL and box.histograms == NULL and not box.scanned
+
+
+cdef int _share(Search* s, Box* whole) except -1 nogil:
+    """Give both sides of a box their histograms, if both need them."""
+    cdef Box* larger = whole.sides[0]
+    cdef Box* smaller = whole.sides[1]
+    if not (_awaits_histograms(larger) and _awaits_histograms(smaller)):
+        return 0
+    if larger.n_listed < smaller.n_listed:
+        larger, smaller = smaller, larger
+    if _can_follow(s, larger, whole):
+        _build(s, smaller, s.n_variables, whole)
+        _take_over(s, larger, whole)
+        subtract_sums(larger.histograms, smaller.histograms, s.first_entries[s.n_variables] * (s.n_columns + 1))
+    return 0
+
+
+cdef Py_ssize_t _rows_not_in(Search* s, const Box* box, const Box* other, Row* kept) noexcept nogil:
+    cdef const uint64_t* bits = marks_of(s, other)
+    cdef const Row* rows = box.rows[<int>TRAINING]
+    cdef Py_ssize_t i, n = 0
+    for i in range(box.n_rows[<int>TRAINING]):
+        kept[n] = rows[i]
+        n += s.row_flags[rows[i]] & LISTED & ~has_bit(bits, rows[i])
+    return n
+
+
+cdef int _follow(Search* s, Box* box, const Box* forerunner) except -1 nogil:
+    """Take over the forerunner's histograms, if fewer rows differ than the box has."""
+    cdef Py_ssize_t n_gone = _rows_not_in(s, forerunner, box, s.spare_rows)
+    cdef Py_ssize_t n_come = box.n_listed - forerunner.n_listed + n_gone
+    if n_gone + n_come >= box.n_listed:
+        return 0
+    _take_over(s, box, forerunner)
+    _enter_rows(s, box, s.spare_rows, n_gone, -1, s.n_variables)
+    if n_come > 0:
+        _enter_rows(s, box, s.spare_rows, _rows_not_in(s, box, forerunner, s.spare_rows), 1, s.n_variables)
+    return 0
+
+
+cdef int provide_histograms(Search* s, Box* box, int n_candidates) except -1 nogil:
+    """Give a box that is about to be scanned histograms of the candidate variables."""
+    cdef Box* forerunner = box.forerunner
+    if box.histograms == NULL and forerunner != NULL and forerunner.histograms != NULL:
+        if box == forerunner.sides[0] or box == forerunner.sides[1]:
+            _share(s, forerunner)
+        if forerunner.histograms != NULL and _can_follow(s, box, forerunner):
+            _follow(s, box, forerunner)
+    return _build(s, box, n_candidates, NULL) if box.histograms == NULL else 0

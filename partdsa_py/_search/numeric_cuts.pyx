@@ -1,23 +1,26 @@
 """The best cut of a box on a numeric or ordered variable, exact over all distinct values.
 
-Few positions can beat the best cut so far, so gains are screened before they are computed. With left
-sums (w, wy) in a box of weight W and mean m, let d = wy − w·m. A column's squared-error gain is
-d²·W / (w·(W − w)), and its log-cost gain is at most that ÷ m. Within a bin, d strays from its values
-at the two ends by at most `slack` per unit of weight. So a histogram bounds the gain in every bin, and
-only the rows of the bins that might beat the best are walked through.
+A sweep goes from the lowest value to the highest, adding rows to the left side. With a histogram it goes a bin
+at a time: it weighs only those cuts between bins whose bound (screening.pyx) reaches the bar, and reads the
+rows of a bin only if a cut within it might. Missing values are tried on the right, and then on the left. Of
+cuts that tie, the middle one is taken.
 """
 
-from libc.math cimport INFINITY, fabs, isnan, nextafter
+from libc.math cimport INFINITY, NAN, isnan, nextafter
+from libc.stdint cimport uint64_t
 
 from .boxes cimport shortest_decimal
-from .costs cimport add_rows, add_sums, clear_sums, copy_sums, cut_gain, prefetch_sums
+from .costs cimport NO_WEIGHT, add_rows, add_sums, clear_sums, copy_sums, cut_gain, prefetch_sums, scaled_cost
 from .histograms cimport histogram_of
 from .resources cimport reserve
-from .rows cimport count_flagged, count_up_to, keep_inside
+from .rows cimport count_flagged, count_up_to, has_bit, keep_inside, marks_of
+from .screening cimport Screen, balance_of, gain_bound, screen_bins
 from .state cimport (
     ABSOLUTE, COUNTED, LEFT, LOG, RIGHT, TIE, TRAINING, TREE_RULES, UNDECIDED, Box, Row, ScreenColumn, Search,
     Sum, Variable,
 )
+
+cdef double BELOW_TIES = 1 - 100 * TIE  # a bar at this share of a known gain lets all its ties through
 
 # A place for a cut, between two neighbouring values. Above the last comes NaN.
 cdef struct Gap:
@@ -36,42 +39,26 @@ cdef struct Sweep:
     Py_ssize_t n_tied
     Sum* left  # of the first of them
 
-cdef struct Hopeful:
-    Py_ssize_t bin
-    double bound
 
-
-cdef void prepare_screen(Search* s, const Box* box) noexcept nogil:
-    cdef ScreenColumn* column
-    cdef Sum whole
-    cdef double above, below
+cdef inline bint _might_reach_bar(const Search* s, const Sweep* sweep, const Sum* left) noexcept nogil:
+    cdef const ScreenColumn* column
+    cdef double bound = 0
     cdef int k
     for k in range(s.n_columns):
         column = s.screen + k
-        whole = box.sums[<int>TRAINING][k]
-        column.weight = whole.w
-        column.mean = whole.wy / whole.w if whole.w > 0 else 0
-        column.factor = s.columns[k].scale * whole.w * (1 + 1e-6)  # rounding must not hide a tie
-        if s.cost == LOG:
-            column.factor = column.factor / column.mean if column.mean > 0 else 0
-        above = s.columns[k].high - column.mean
-        below = column.mean - s.columns[k].low
-        column.slack = above * below / (above + below) if above > 0 and below > 0 else 0
+        bound += gain_bound(column, left[k].wy - left[k].w * column.mean, balance_of(column, left[k].w))
+    return bound >= sweep.bar or s.cost == ABSOLUTE
 
 
-cdef inline double _bound(const Search* s, const Sum* before, const Sum* after, int n_columns) noexcept nogil:
-    """No cut whose left sums lie between `before` and `after` gains more than this."""
-    cdef const ScreenColumn* column
-    cdef double bound = 0, excess, spread
-    cdef int k
-    for k in range(n_columns):
-        column = s.screen + k
-        excess = column.slack * (after[k].w - before[k].w) + max(
-            fabs(before[k].wy - before[k].w * column.mean), fabs(after[k].wy - after[k].w * column.mean)
-        )
-        spread = min(before[k].w * (column.weight - before[k].w), after[k].w * (column.weight - after[k].w))
-        bound += column.factor * excess * excess / max(spread, 1e-300)
-    return bound
+cdef void _record(const Search* s, Sweep* sweep, double gain, const Sum* left, double low, double high) noexcept nogil:
+    """Note a cut whose gain reaches the bar."""
+    if gain > sweep.gain * (1 + TIE):
+        sweep.gain = gain
+        sweep.bar = gain * (1 - TIE)
+        sweep.n_tied = 0
+        copy_sums(sweep.left, left, s.n_columns)
+    sweep.tied[sweep.n_tied] = Gap(low, high, sweep.missing_left)
+    sweep.n_tied += 1
 
 
 cdef void _consider(const Search* s, Sweep* sweep, Py_ssize_t position, const Sum* left) noexcept nogil:
@@ -81,15 +68,8 @@ cdef void _consider(const Search* s, Sweep* sweep, Py_ssize_t position, const Su
     if low == high:
         return
     cdef double gain = cut_gain(s, sweep.box.sums[<int>TRAINING], left)
-    if not gain >= sweep.bar:
-        return
-    if gain > sweep.gain * (1 + TIE):
-        sweep.gain = gain
-        sweep.bar = gain * (1 - TIE)
-        sweep.n_tied = 0
-        copy_sums(sweep.left, left, s.n_columns)
-    sweep.tied[sweep.n_tied] = Gap(low, high, sweep.missing_left)
-    sweep.n_tied += 1
+    if gain >= sweep.bar:
+        _record(s, sweep, gain, left, low, high)
 
 
 cdef void _walk_one_column(
@@ -107,8 +87,9 @@ cdef void _walk_one_column(
         excess = wy - w * column.mean
         if excess * excess >= bar * w * (column.weight - w):
             left[0] = Sum(w, wy)
-            _consider(s, sweep, i, left)
-            bar = sweep.bar / column.factor
+            if _might_reach_bar(s, sweep, left):
+                _consider(s, sweep, i, left)
+                bar = sweep.bar / column.factor
 
 
 cdef void _walk(const Search* s, Sweep* sweep, Py_ssize_t start, Py_ssize_t stop, Sum* left) noexcept nogil:
@@ -120,7 +101,7 @@ cdef void _walk(const Search* s, Sweep* sweep, Py_ssize_t start, Py_ssize_t stop
         return
     for i in range(start, stop):
         add_sums(left, s.row_sums + <Py_ssize_t>s.spare_rows[i] * n_columns, n_columns)
-        if s.cost == ABSOLUTE or _bound(s, left, left, n_columns) >= sweep.bar:
+        if _might_reach_bar(s, sweep, left):
             _consider(s, sweep, i, left)
 
 
@@ -137,20 +118,10 @@ cdef inline Py_ssize_t _rows_to_count(
     return taken
 
 
-cdef Py_ssize_t _next_filled_bin(const Search* s, const Sweep* sweep, Py_ssize_t bin) noexcept nogil:
-    """The first bin after `bin` that has rows of the box, or else that of the missing values."""
-    bin += 1
-    while bin < s.n_bins and sweep.histogram[bin * (s.n_columns + 1) + s.n_columns].w == 0:
-        bin += 1
-    return bin
+cdef void _walk_span(Search* s, Sweep* sweep, Py_ssize_t first, Py_ssize_t end, Sum* left) noexcept nogil:
+    """Try the cuts that min_bucket permits among the box's rows in a span of the sorted order.
 
-
-cdef void _walk_span(
-    Search* s, Sweep* sweep, Py_ssize_t first, Py_ssize_t end, Py_ssize_t resume, Sum* left
-) noexcept nogil:
-    """Try the cuts that min_bucket permits after the box's rows in a span of the sorted order.
-
-    `left` is the histogram entry of what comes before. The box's next row is at `resume` or later.
+    `left` is the histogram entry of what comes before.
     """
     cdef const Box* box = sweep.box
     cdef const Row* order = sweep.variable.order
@@ -164,85 +135,113 @@ cdef void _walk_span(
         return
     cdef Py_ssize_t start = max(_rows_to_count(s, box, rows, 1, wanted_left) - 1, 0)
     cdef Py_ssize_t stop = n - _rows_to_count(s, box, rows + n - 1, -1, wanted_right)
+    if sweep.histogram != NULL:  # the cut after the last row is an edge, and is tried as one
+        stop = min(stop, n - 1)
     if start >= stop:
         return
-    if stop == n:  # so min_bucket rows come later
-        while s.row_label[order[resume]] != box.label:
-            resume += 1
-        rows[n] = order[resume]
+    rows[n] = order[s.n_rows - 1]  # read only if min_bucket rows are missing, as this one then is
     for i in range(stop if sweep.histogram != NULL else 0):
         prefetch_sums(s.row_sums + <Py_ssize_t>rows[i] * s.n_columns, s.n_columns)
     add_rows(s, left, rows, start)
     _walk(s, sweep, start, stop, left)
 
 
-cdef void _walk_bin(Search* s, Sweep* sweep, Py_ssize_t bin, Sum* left) noexcept nogil:
+cdef double _outer_value(Search* s, const Sweep* sweep, int bin, int step) noexcept nogil:
+    """The box's lowest value in a bin that it fills, or with a `step` of -1 its highest."""
     cdef const Variable* variable = sweep.variable
-    cdef Py_ssize_t first = bin * s.bin_size, n_present = variable.n_present
-    cdef Py_ssize_t resume = min(_next_filled_bin(s, sweep, bin) * s.bin_size, n_present)
-    cdef Py_ssize_t last = min(resume + s.bin_size, s.n_rows) - 1
-    # With few distinct values, most bins hold one value that goes on through the next bin.
-    if variable.values[variable.order[first]] != variable.values[variable.order[last]]:
-        _walk_span(s, sweep, first, min(first + s.bin_size, n_present), resume, left)
+    if not isnan(variable.bin_values[bin]):
+        return variable.bin_values[bin]
+    cdef const uint64_t* bits = marks_of(s, sweep.box)
+    cdef Py_ssize_t place = variable.bin_starts[bin] if step > 0 else variable.bin_starts[bin + 1] - 1
+    while not has_bit(bits, variable.order[place]):
+        place += step
+    return variable.values[variable.order[place]]
 
 
-cdef inline Py_ssize_t _screen_bins(
-    const Search* s, const Sweep* sweep, Hopeful* hopeful, Sum* before, int n_columns
-) noexcept nogil:
-    """List the bins whose bound reaches the bar, each with the entry of what comes `before` it."""
-    cdef int width = n_columns + 1
-    cdef double least = s.settings.min_bucket, most = sweep.box.n_counted - least, bound, bar = sweep.bar
-    cdef Sum* after = before + width
-    cdef const Sum* entry
-    cdef Py_ssize_t bin, n = 0
-    copy_sums(after, before, width)
-    for bin in range(s.n_bins):
-        entry = sweep.histogram + bin * width
-        if entry[n_columns].w == 0:
-            continue
-        copy_sums(before, after, width)
-        add_sums(after, entry, width)
-        bound = _bound(s, before, after, n_columns)
-        if bound >= bar and after[n_columns].wy >= least and before[n_columns].wy <= most:
-            hopeful[n] = Hopeful(bin, bound)
-            n += 1
-            copy_sums(after + width, after, width)
-            before, after = after, after + width
-    return n
+cdef inline Sum* _left_of(const Search* s, const Screen* screen, int edge, Sum* left) noexcept nogil:
+    cdef int k
+    for k in range(s.n_columns + 1):
+        left[k] = Sum(screen.w[k * screen.stride + edge], screen.wy[k * screen.stride + edge])
+    return left
+
+
+cdef void _try_edge(Search* s, Sweep* sweep, const Screen* screen, int edge, Sum* left) noexcept nogil:
+    cdef double gain = cut_gain(s, sweep.box.sums[<int>TRAINING], _left_of(s, screen, edge, left)), high
+    if gain >= sweep.bar:
+        high = NAN if edge == screen.n else _outer_value(s, sweep, screen.bins[edge], 1)
+        _record(s, sweep, gain, left, _outer_value(s, sweep, screen.bins[edge - 1], -1), high)
+
+
+cdef inline double _least_cost(const Search* s, int column, double w, double wy) noexcept nogil:
+    """Events with next to no weight have a very low log cost, which rounding in the weight must not hide."""
+    if s.cost == LOG:
+        w = max(w - NO_WEIGHT * s.screen[column].weight, NO_WEIGHT * NO_WEIGHT * s.screen[column].weight)
+    return scaled_cost(s, column, w, wy)
+
+
+cdef bint _corners_reach_bar(const Search* s, const Sweep* sweep, const Screen* screen, int edge) noexcept nogil:
+    """A tighter bound than the screen's on the cuts between an edge and the next, and a slower one.
+
+    Their left sums lie in a parallelogram: the bin's weight at either end of y's range has passed, or not. A gain
+    is convex in the sums, so it is highest at a corner.
+    """
+    cdef const Sum* whole = sweep.box.sums[<int>TRAINING]
+    cdef double bound = 0, least, low, high, at_high, at_low, w, wy
+    cdef Py_ssize_t at
+    cdef int k, corner
+    for k in range(s.n_columns):
+        at, low, high, least = k * screen.stride + edge, s.columns[k].low, s.columns[k].high, INFINITY
+        w, wy = screen.w[at + 1] - screen.w[at], screen.wy[at + 1] - screen.wy[at]
+        at_high = (wy - low * w) / (high - low) if high > low else 0
+        at_low = w - at_high
+        for corner in range(4):
+            w = screen.w[at] + (corner & 1) * at_high + (corner >> 1) * at_low
+            wy = screen.wy[at] + (corner & 1) * at_high * high + (corner >> 1) * at_low * low
+            least = min(least, _least_cost(s, k, w, wy) + _least_cost(s, k, whole[k].w - w, whole[k].wy - wy))
+        bound += scaled_cost(s, k, whole[k].w, whole[k].wy) - least
+    return not bound + s.noise < sweep.bar * BELOW_TIES
+
+
+cdef void _lift_bar(Search* s, Sweep* sweep, const Screen* screen, int first, int end, Sum* left) noexcept nogil:
+    """On a variable with signal the gain climbs for long. A look at the likeliest edge spares the climb."""
+    cdef double highest = sweep.bar
+    cdef int edge, likeliest = -1
+    for edge in range(first, end):
+        if screen.at_edge[edge] > highest:
+            likeliest, highest = edge, screen.at_edge[edge]
+    if likeliest >= 0:
+        highest = cut_gain(s, sweep.box.sums[<int>TRAINING], _left_of(s, screen, likeliest, left))
+        sweep.bar = max(sweep.bar, highest * BELOW_TIES)
 
 
 cdef int _sweep(Search* s, Sweep* sweep, Sum* left) except -1 nogil:
     """Try every cut, with the rows of the entry `left` on the left side of each."""
-    cdef Py_ssize_t n_present = sweep.variable.n_present, i, n, best = 0
+    cdef const Variable* variable = sweep.variable
     if sweep.histogram == NULL:
-        _walk_span(s, sweep, 0, n_present, n_present, left)
+        _walk_span(s, sweep, 0, variable.n_present, left)
         return 0
-    cdef int width = s.n_columns + 1
-    cdef Hopeful* hopeful = <Hopeful*>reserve(&s.scratch, (s.n_bins + 2) * (sizeof(Hopeful) + width * sizeof(Sum)))
-    cdef Sum* before = <Sum*>(hopeful + s.n_bins)
-    cdef Sweep trial
-    copy_sums(before, left, width)
-    if s.n_columns == 1:  # a constant lets the compiler unroll the loops over columns
-        n = _screen_bins(s, sweep, hopeful, before, 1)
-    elif s.n_columns == 5:
-        n = _screen_bins(s, sweep, hopeful, before, 5)
-    else:
-        n = _screen_bins(s, sweep, hopeful, before, s.n_columns)
-    if n > 8:
-        # On a variable with signal the gain climbs for long. A look at the likeliest bin lifts the bar first.
-        for i in range(n):
-            if hopeful[best].bound < hopeful[i].bound < 1e200 or hopeful[best].bound >= 1e200:
-                best = i
-        trial = sweep[0]
-        trial.tied += trial.n_tied
-        trial.n_tied = 0
-        trial.left += width
-        copy_sums(left, before + best * width, width)
-        _walk_bin(s, &trial, hopeful[best].bin, left)
-        sweep.bar = max(sweep.bar, trial.bar * (1 - 1e-9))
-    for i in range(n):
-        if hopeful[i].bound >= sweep.bar:
-            _walk_bin(s, sweep, hopeful[i].bin, before + i * width)
+    cdef Screen screen
+    screen_bins(s, sweep.box, variable - s.variables, left, &screen)
+    # min_bucket permits the edges from `first` to before `end`, and some cuts in the bins next to those.
+    cdef const double* counts = screen.wy + s.n_columns * screen.stride
+    cdef int first = 1, end = screen.n + 1, edge, bin
+    while first < end and counts[first] < s.settings.min_bucket:
+        first += 1
+    while end > first and sweep.box.n_counted - counts[end - 1] < s.settings.min_bucket:
+        end -= 1
+    _lift_bar(s, sweep, &screen, first, end, left)
+    for edge in range(first, min(end, screen.n) + 1):
+        bin = screen.bins[edge - 1]
+        if (
+            not screen.within[edge - 1] < sweep.bar
+            and isnan(variable.bin_values[bin])
+            and screen.w[s.n_columns * screen.stride + edge] > screen.w[s.n_columns * screen.stride + edge - 1] + 1
+            and _corners_reach_bar(s, sweep, &screen, edge - 1)
+        ):
+            _left_of(s, &screen, edge - 1, left)
+            _walk_span(s, sweep, variable.bin_starts[bin], variable.bin_starts[bin + 1], left)
+        if not screen.at_edge[edge] < sweep.bar and edge < end:
+            _try_edge(s, sweep, &screen, edge, left)
     return 0
 
 
@@ -265,7 +264,7 @@ cdef Py_ssize_t _add_span(Search* s, const Box* box, Sum* total, const Row* orde
 cdef void _sum_missing(Search* s, const Sweep* sweep, Sum* entry) noexcept nogil:
     cdef Py_ssize_t n_present = sweep.variable.n_present, n
     if sweep.histogram != NULL:
-        copy_sums(entry, sweep.histogram + s.n_bins * (s.n_columns + 1), s.n_columns + 1)
+        copy_sums(entry, sweep.histogram + sweep.variable.n_bins * (s.n_columns + 1), s.n_columns + 1)
         return
     clear_sums(entry, s.n_columns)
     n = _add_span(s, sweep.box, entry, sweep.variable.order + n_present, s.n_rows - n_present)

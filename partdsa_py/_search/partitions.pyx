@@ -1,13 +1,17 @@
-"""Assembling a partition from boxes, and its risk."""
+"""Assembling a partition from boxes, and its risk.
+
+A candidate is put together box by box and group by group, from conditions alone, so that its cuts can be
+counted before any row is read. Only if it is taken is it settled: boxes that were joined get their rows, and
+the risk is added up from the boxes' sums.
+"""
 
 from libc.string cimport memcpy
 
 from .boxes cimport join_touching
 from .costs cimport add_sums, clear_sums, scaled_cost, with_column
-from .histograms cimport adjust_histograms, drop_histograms, succeed
 from .resources cimport allocate, allocate_sums
-from .rows cimport label_members, place_by_label
-from .state cimport TRAINING, Box, Partition, Search, Sum, members_of
+from .rows cimport fill_box
+from .state cimport TRAINING, Box, Partition, Search, Sum
 
 
 cdef int start_partition(Search* s, Partition* partition) except -1 nogil:
@@ -51,48 +55,30 @@ cdef int copy_partition(Search* s, Partition* target, const Partition* source, b
         for b in range(source.group_start[group], source.group_start[group + 1]):
             append_box(s, target, source.boxes[b])
         close_group(s, target, join)
-    add_up(s, target)
-    return 0
+    return settle(s, target)
 
 
-cdef Box* _largest_part(Box* box) noexcept nogil:
-    if box.has_rows:
-        return box
-    cdef Box* one = _largest_part(box.joined_from[0])
-    cdef Box* other = _largest_part(box.joined_from[1])
-    return one if one.n_listed >= other.n_listed else other
-
-
-cdef int _absorb(Search* s, Box* box, Box* part, const Box* absorbed) except -1 nogil:
-    """Give `box` the rows of the boxes that `part` stands for, but for those it has `absorbed` already."""
-    if not part.has_rows:
-        _absorb(s, box, part.joined_from[0], absorbed)
-        _absorb(s, box, part.joined_from[1], absorbed)
-    elif part != absorbed:
-        adjust_histograms(s, box, members_of(s, part, TRAINING), part.members[<int>TRAINING].count, 1)
-        drop_histograms(s, part)
-        label_members(s, part, box.label)
-    return 0
+cdef int _fill_joined(Search* s, Box* box) except -1 nogil:
+    cdef Box** parts = box.joined_from
+    if box.has_sums and box.rows[<int>TRAINING] != NULL:
+        return 0
+    _fill_joined(s, parts[0])
+    _fill_joined(s, parts[1])
+    if parts[0].n_listed < parts[1].n_listed:
+        parts[0], parts[1] = parts[1], parts[0]
+    return fill_box(s, box, parts, 2, -1)
 
 
 cdef int settle(Search* s, Partition* partition) except -1 nogil:
     """Give newly joined boxes their rows, then work out the risk."""
-    cdef bint joined = False
-    cdef Box* box
     cdef int b
     for b in range(partition.n_boxes):
-        box = partition.boxes[b]
-        if not box.has_rows:
-            joined = True
-            succeed(box, _largest_part(box))
-            _absorb(s, box, box, _largest_part(box))
-    if joined:
-        place_by_label(s, partition)
-    add_up(s, partition)
+        _fill_joined(s, partition.boxes[b])
+    _add_up(s, partition)
     return 0
 
 
-cdef void add_up(const Search* s, Partition* partition) noexcept nogil:
+cdef void _add_up(const Search* s, Partition* partition) noexcept nogil:
     """Work out the groups' sums and costs, and the risk, from the boxes' sums."""
     cdef int group, b, k, n_columns = s.n_columns
     cdef Sum* sums

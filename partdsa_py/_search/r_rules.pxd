@@ -1,7 +1,7 @@
 from .state cimport Box, Search, Sum
 
 
-cdef int r_improve_cut(Search* s, Box* box, int variable) except -1 nogil
+cdef int r_find_cut(Search* s, Box* box) except -1 nogil
 cdef double r_substitution_risk(
     const Search* s, const Sum* everyone, const Sum* first, const Sum* second
 ) noexcept nogil

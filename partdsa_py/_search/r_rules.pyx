@@ -1,6 +1,4 @@
-"""Where R's partDSA departs from the method. Only `r_compat` switches these rules on.
-
-The other modules name the few remaining differences where they test `rules >= R_SURVIVAL`.
+"""How R's partDSA chooses a cut and scores a move. Only r_walk.pyx calls this file.
 
 R compares the scores of cuts without a tolerance, so rounding decides between equally good ones. To take
 the same cut, the scores here round as R's do: sums are long doubles, and the order of operations is the one
@@ -12,7 +10,8 @@ from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 
 from .costs cimport add_rows, clear_sums, cut_gain, scaled_cost
-from .resources cimport reserve
+from .cuts cimport begin_scan
+from .resources cimport note_work, reserve
 from .rows cimport keep_inside
 from .state cimport COUNTED, LEFT, R_CLASSES, R_NUMERIC, RIGHT, SQUARED, TRAINING, Box, Row, Search, Sum
 
@@ -193,7 +192,7 @@ cdef void _set_cut(Search* s, Box* box, int variable, Py_ssize_t n_left, Py_ssiz
     box.cut.gain = cut_gain(s, box.sums[<int>TRAINING], box.cut.left)
 
 
-cdef int r_improve_cut(Search* s, Box* box, int variable) except -1 nogil:
+cdef int _improve_cut(Search* s, Box* box, int variable) except -1 nogil:
     """Make R's cut on `variable` the box's cut, if it scores higher. Factors are cut as level numbers."""
     cdef const Row* rows = s.spare_rows
     cdef const double* values = s.variables[variable].values
@@ -217,6 +216,16 @@ cdef int r_improve_cut(Search* s, Box* box, int variable) except -1 nogil:
     if p >= 0 and (box.cut.variable < 0 or positions[p].score > box.cut.score):
         box.cut.score = positions[p].score
         _set_cut(s, box, variable, positions[p].n_left, n)
+    return 0
+
+
+cdef int r_find_cut(Search* s, Box* box) except -1 nogil:
+    """Find R's cut of the box, unless that has been done."""
+    cdef int i
+    for i in range(begin_scan(s, box)):
+        note_work(s, s.n_rows + box.n_listed * s.n_columns)
+        _improve_cut(s, box, s.candidates[i])
+    box.scanned = True
     return 0
 
 

@@ -1,17 +1,22 @@
-"""Refinement: each cut in turn, oldest first, slides to its best position with the rest held fixed."""
+"""Refinement: each cut in turn, oldest first, slides to its best position with the rest held fixed.
+
+A cut is placed when the groups on its two sides are still mixtures, so later moves often leave it a little
+off. Its best position depends only on the groups that it borders. So each cut remembers a fingerprint of
+those, and is not slid again until they have changed.
+"""
 
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from .boxes cimport find_condition
-from .partitions cimport copy_partition, settle
-from .resources cimport allocate
+from .partitions cimport copy_partition
+from .resources cimport allocate, trim
 from .slide cimport slide_cut
 from .state cimport Condition, Cut, KnownCut, Partition, Search, scramble
 
 cdef enum:
-    MAX_ROUNDS = 3
+    MAX_ROUNDS = 3  # part of the method: see docs/method.md
 
 
 cdef int note_cut(Search* s, const Cut* cut) except -1 nogil:
@@ -66,7 +71,7 @@ cdef void _drop_unused_and_repeated(Search* s, const Partition* partition) noexc
 cdef int _join_boxes(Search* s, Partition* partition, Partition* spare) except -1 nogil:
     copy_partition(s, spare, partition, True)
     partition[0], spare[0] = spare[0], partition[0]
-    return settle(s, partition)
+    return 0
 
 
 cdef int refine(Search* s, Partition* partition, Partition* spare) except -1 nogil:
@@ -83,6 +88,7 @@ cdef int refine(Search* s, Partition* partition, Partition* spare) except -1 nog
             if surroundings == cut.settled_in or surroundings == 0:
                 continue
             cut.settled_in = surroundings
+            trim(s, partition)
             if slide_cut(s, partition, cut):
                 moved = True
                 cut.settled_in = 0 if _shares_value(s, i) else _surroundings(s, partition, cut)

@@ -1,10 +1,16 @@
-"""Memory that lives as long as a search, and the only point where a search takes the GIL."""
+"""The memory of a search, and the only point where it takes the GIL.
+
+Small things come from an arena that is freed in one go, so no code has to clean up after an error or Ctrl-C.
+What can be made again, such as a box's list of rows, comes from a second arena, the cache. A box that has left
+the partition often comes back, so the cache grows until it fills an allowance. Then it starts afresh, with only
+the rows of the boxes in use.
+"""
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from .state cimport Buffer, Chunk, Search, Sum
+from .state cimport TRAINING, Box, Buffer, Chunk, Partition, Row, Search, Sum
 
 cdef extern from *:
     """
@@ -15,7 +21,10 @@ cdef extern from *:
     const size_t CHUNK_SIZE "PARTDSA_CHUNK_SIZE"  # .ci/sanitize sets it to 0
 
 cdef enum:
-    ALIGNMENT = 32
+    ALIGNMENT = 32  # so that no vector of a histogram straddles two cache lines
+    # The allowance holds about ten lists of all the rows, which is what a long search comes back to.
+    ALLOWANCE_PER_ROW = 40
+    LEAST_ALLOWANCE = 1 << 22  # all that a usual search of a few thousand rows makes
 
 
 cdef void* _checked_malloc(size_t size) except NULL nogil:
@@ -26,20 +35,38 @@ cdef void* _checked_malloc(size_t size) except NULL nogil:
     return memory
 
 
-cdef void* allocate(Search* s, size_t size) except NULL nogil:
-    """Uninitialised memory, freed by `release`."""
-    cdef Chunk* chunk = s.arena
+cdef inline void* _take_from(Chunk** arena, size_t size) except NULL nogil:
+    cdef Chunk* chunk = arena[0]
     cdef size_t room
     size = (size + ALIGNMENT - 1) // ALIGNMENT * ALIGNMENT
     if chunk == NULL or chunk.used + size > chunk.size:
-        room = ALIGNMENT + max(size, CHUNK_SIZE)
+        room = 2 * ALIGNMENT + max(size, CHUNK_SIZE)
         chunk = <Chunk*>_checked_malloc(room)
-        chunk.previous = s.arena
-        chunk.used = ALIGNMENT
+        chunk.previous = arena[0]
+        chunk.used = 2 * ALIGNMENT - <size_t>chunk % ALIGNMENT
         chunk.size = room
-        s.arena = chunk
+        arena[0] = chunk
     chunk.used += size
     return <char*>chunk + chunk.used - size
+
+
+cdef void _free_arena(Chunk* chunk) noexcept nogil:
+    cdef Chunk* previous
+    while chunk != NULL:
+        previous = chunk.previous
+        free(chunk)
+        chunk = previous
+
+
+cdef void* allocate(Search* s, size_t size) except NULL nogil:
+    """Uninitialised memory, freed by `release`."""
+    return _take_from(&s.arena, size)
+
+
+cdef void* allocate_cached(Search* s, size_t size) except NULL nogil:
+    """Uninitialised memory, good until the next `trim`."""
+    s.cached_since_trim += size
+    return _take_from(&s.cache, size)
 
 
 cdef Sum* allocate_sums(Search* s, Py_ssize_t n_sets) except NULL nogil:
@@ -58,15 +85,59 @@ cdef void* reserve(Buffer* buffer, size_t size) except NULL nogil:
     return buffer.data
 
 
+cdef void drop_histograms(Search* s, Box* box) noexcept nogil:
+    cdef int i
+    for i in range(s.n_shelves if box.histograms != NULL else 0):
+        if s.shelves[i].owner == box:
+            s.shelves[i].owner = NULL
+    box.histograms = NULL
+
+
+cdef int _keep_only(Search* s, const Partition* partition) except -1 nogil:
+    """Copy the rows of the partition's boxes to the cache, and let all other boxes forget theirs."""
+    cdef Row** kept = <Row**>reserve(&s.scratch, 2 * partition.n_boxes * sizeof(Row*))
+    cdef Box* box
+    cdef size_t size
+    cdef int b, role
+    for b in range(partition.n_boxes):
+        for role in range(2):
+            size = partition.boxes[b].n_rows[role] * sizeof(Row)
+            kept[2 * b + role] = <Row*>memcpy(allocate_cached(s, size), partition.boxes[b].rows[role], size)
+    while s.with_rows != NULL:
+        box, s.with_rows = s.with_rows, s.with_rows.next_with_rows
+        box.rows[0] = box.rows[1] = NULL
+        box.bits, box.profiles = NULL, NULL
+    for b in range(partition.n_boxes):
+        box = partition.boxes[b]
+        box.rows[0], box.rows[1] = kept[2 * b], kept[2 * b + 1]
+        box.next_with_rows, s.with_rows = s.with_rows, box
+    for b in range(s.n_shelves):
+        if s.shelves[b].owner != NULL and s.shelves[b].owner.rows[<int>TRAINING] == NULL:
+            drop_histograms(s, s.shelves[b].owner)
+    return 0
+
+
+cdef int trim(Search* s, const Partition* partition) except -1 nogil:
+    """If the allowance is used up, start the cache afresh."""
+    cdef Chunk* old = s.cache
+    if s.cached_since_trim < LEAST_ALLOWANCE + ALLOWANCE_PER_ROW * <size_t>s.n_rows:
+        return 0
+    s.cache = NULL
+    try:
+        _keep_only(s, partition)
+    finally:
+        _free_arena(old)
+    s.cached_since_trim = 0
+    return 0
+
+
 cdef void release(Search* s) noexcept nogil:
-    cdef Chunk* previous
-    while s.arena != NULL:
-        previous = s.arena.previous
-        free(s.arena)
-        s.arena = previous
+    _free_arena(s.arena)
+    _free_arena(s.cache)
     free(s.scratch.data)
     free(s.packed.data)
     free(s.found.data)
+    free(s.draft.data)
 
 
 cdef int poll(Search* s) except -1 nogil:

@@ -1,38 +1,32 @@
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint8_t, uint64_t
 
-from .state cimport Box, Partition, Row, Search, members_of
+from .state cimport Box, Row, Search
 
 
 cdef Box* place_all_rows(Search* s, const uint8_t* held_out) except NULL nogil
+cdef int gather_rows(Search* s, Box* box, Box** donors, int n_donors, int telling) except -1 nogil
+cdef int fill_box(Search* s, Box* box, Box** donors, int n_donors, int telling) except -1 nogil
 cdef int prepare_sides(Search* s, Box* box) except -1 nogil
 cdef int split_rows(Search* s, Box* box) except -1 nogil
-cdef int place_by_label(Search* s, Partition* partition) except -1 nogil
+cdef const uint64_t* marks_of(Search* s, const Box* box) noexcept nogil
+cdef const uint64_t* bits_of(Search* s, Box* box) except NULL nogil
 
 
-cdef inline void label_rows(Search* s, const Row* rows, Py_ssize_t n, int label) noexcept nogil:
-    cdef int32_t* labels = s.row_label
-    cdef Py_ssize_t i
-    for i in range(n):
-        labels[rows[i]] = label + (labels[rows[i]] & 1)
-
-
-cdef inline void label_members(Search* s, const Box* box, int label) noexcept nogil:
-    cdef int role
-    for role in range(2):
-        label_rows(s, members_of(s, box, role), box.members[role].count, label)
+cdef inline uint64_t has_bit(const uint64_t* bits, Row row) noexcept nogil:
+    return (bits[row >> 6] >> (row & 63)) & 1
 
 
 cdef inline Py_ssize_t keep_inside(Search* s, const Box* box, const Row* rows, Py_ssize_t n) noexcept nogil:
     """Put those of `rows` that are listed in the box in `spare_rows`, and return their number."""
-    cdef const int32_t* labels = s.row_label
+    cdef const uint64_t* bits = marks_of(s, box)
     cdef Row* kept = s.spare_rows
-    cdef int label = box.label
     cdef Py_ssize_t i
     cdef Row row
     for i in range(n):
+        # Writing every row costs less than a branch that cannot be predicted.
         row = rows[i]
         kept[0] = row
-        kept += labels[row] == label
+        kept += has_bit(bits, row)
     return kept - s.spare_rows
 
 

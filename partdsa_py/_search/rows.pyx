@@ -1,79 +1,157 @@
 """Which rows each box holds.
 
-A box owns a span of the training rows and a span of the held-out rows, both ascending, and its rows carry
-its label. A split parts the spans in place. Joins and refinement move rows between distant spans, so they
-change labels and lay the spans out again.
+A box has an ascending list of its training rows and one of its held-out rows. Every new box comes from boxes
+that have their lists already, its donors: a side from the box that was cut, a union from its two parts, and a
+box whose side has moved from its old self and its neighbours. So one routine serves them all. It keeps those
+of each donor's rows that meet the new box's conditions, and merges what it kept.
 """
 
 from libc.math cimport isnan
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from .boxes cimport admits, find_condition, make_sides, new_box
-from .costs cimport add_rows, clear_sums
-from .histograms cimport share_histograms
-from .resources cimport allocate, note_work, reserve
+from .costs cimport add_rows
+from .resources cimport allocate, allocate_cached, note_work
 from .state cimport (
-    COUNTED, IS_HELD_OUT, LEFT, LISTED, R_SURVIVAL, RIGHT, TIE, TRAINING, UNDECIDED, Box, Condition, Cut,
-    Partition, Row, Search, Span, Sum, members_of,
+    COUNTED, HELD_OUT, LEFT, LISTED, RIGHT, TIE, TRAINING, UNDECIDED, Box, Condition, Cut, Row, Search, Sum,
 )
-
-cdef enum:
-    ABSENT = 1  # the label of a row of case weight 0
 
 
 cdef void _tally(Search* s, Box* box) noexcept nogil:
-    """Sum and count the rows in the box's spans."""
-    cdef const Row* rows = members_of(s, box, TRAINING)
+    """Sum and count the box's rows."""
+    cdef const Row* rows = box.rows[<int>TRAINING]
+    cdef Py_ssize_t i, n_listed = 0, n_counted = 0
     cdef int role
     for role in range(2):
-        clear_sums(box.sums[role], s.n_columns)
-        add_rows(s, box.sums[role], members_of(s, box, role), box.members[role].count)
-    box.n_listed = count_flagged(s, rows, box.members[<int>TRAINING].count, LISTED)
-    box.n_counted = count_flagged(s, rows, box.members[<int>TRAINING].count, COUNTED)
-    box.has_rows = True
+        add_rows(s, box.sums[role], box.rows[role], box.n_rows[role])
+    for i in range(box.n_rows[<int>TRAINING]):
+        n_listed += s.row_flags[rows[i]] & LISTED
+        n_counted += s.row_flags[rows[i]] & COUNTED
+    box.n_listed, box.n_counted = n_listed // LISTED, n_counted // COUNTED
+    box.has_sums = True
 
 
-cdef uint8_t _flags_of(const Search* s, Py_ssize_t row) noexcept nogil:
+cdef inline uint8_t _flags_of(const Search* s, Py_ssize_t row) noexcept nogil:
     cdef const Sum* sums = s.row_sums + row * s.n_columns
-    cdef bint listed = s.settings.rules >= R_SURVIVAL  # R scans rows without weight too
+    cdef bint listed = s.settings.lists_every_row
     cdef int k
     for k in range(s.n_columns):
         listed |= sums[k].w > 0
     return listed * LISTED + (sums[s.n_columns - 1].w > 0) * COUNTED
 
 
-cdef inline int _new_label(Search* s) noexcept nogil:
-    s.n_labels = max(s.n_labels, 2) + 2
-    return s.n_labels - 2
+cdef inline size_t _size_of_bits(const Search* s) noexcept nogil:
+    return (s.n_rows // 64 + 1) * sizeof(uint64_t)
+
+
+cdef int _keep_rows(Search* s, Box* box, int role, const Row* rows, Py_ssize_t n) except -1 nogil:
+    box.rows[role] = <Row*>memcpy(allocate_cached(s, n * sizeof(Row)), rows, n * sizeof(Row))
+    box.n_rows[role] = n
+    if role == TRAINING:
+        box.next_with_rows, s.with_rows = s.with_rows, box
+    return 0
 
 
 cdef Box* place_all_rows(Search* s, const uint8_t* held_out) except NULL nogil:
     """Set up the row arrays and return the box that holds everyone. A case weight of 0 leaves a row out."""
     cdef Box* root = new_box(s, 0)
-    cdef Py_ssize_t row
-    cdef int role
-    for role in range(2):
-        s.members[role] = <Row*>allocate(s, s.n_rows * sizeof(Row))
-    s.row_flags = <uint8_t*>memset(allocate(s, s.n_rows), 0, s.n_rows)
-    s.row_side = <uint8_t*>allocate(s, s.n_rows)
-    s.row_label = <int32_t*>allocate(s, s.n_rows * sizeof(int32_t))
+    cdef Py_ssize_t row, n_training = 0
+    cdef bint is_present, is_held_out
+    s.row_flags = <uint8_t*>allocate(s, s.n_rows)
+    s.marks = <uint64_t*>allocate(s, _size_of_bits(s))
     # One place more lets a loop write a row before it decides whether to keep it.
     s.spare_rows = <Row*>allocate(s, (s.n_rows + 1) * sizeof(Row))
-    s.claimed_rows = <Row*>allocate(s, s.n_rows * sizeof(Row))
-    root.label = _new_label(s)
+    s.gathered_rows = <Row*>allocate(s, (s.n_rows + 1) * sizeof(Row))
+    s.merged_rows = <Row*>allocate(s, (s.n_rows + 1) * sizeof(Row))
     for row in range(s.n_rows):
-        s.row_label[row] = ABSENT
-        if s.case_weights[row] > 0:
-            role = held_out != NULL and held_out[row]
-            s.members[role][root.members[role].count] = <Row>row
-            root.members[role].count += 1
-            s.row_flags[row] = _flags_of(s, row) if role == TRAINING else <uint8_t>IS_HELD_OUT
-            s.row_label[row] = root.label + 1 - (s.row_flags[row] & LISTED)
-    for role in range(2):
-        s.n_members[role] = root.members[role].count
+        is_present, is_held_out = s.case_weights[row] > 0, held_out != NULL and held_out[row] != 0
+        s.row_flags[row] = _flags_of(s, row)
+        s.gathered_rows[n_training] = s.spare_rows[s.n_held_out] = <Row>row
+        n_training += is_present & (not is_held_out)
+        s.n_held_out += is_present & is_held_out
+    _keep_rows(s, root, TRAINING, s.gathered_rows, n_training)
+    _keep_rows(s, root, HELD_OUT, s.spare_rows, s.n_held_out)
     _tally(s, root)
     return root
+
+
+cdef bint _implies(const Search* s, const Condition* known, const Condition* asked) noexcept nogil:
+    cdef int level
+    if known == NULL or (known.missing > asked.missing and s.variables[asked.variable].has_missing):
+        return False
+    for level in range(s.variables[asked.variable].n_levels if known.levels != asked.levels else 0):
+        if known.levels[level] > asked.levels[level]:
+            return False
+    return asked.low <= known.low and known.high <= asked.high
+
+
+cdef Py_ssize_t _keep_admitted(
+    const Search* s, Condition condition, const Row* rows, Py_ssize_t n, Row* kept
+) noexcept nogil:
+    """Put the rows that meet a condition in `kept`, which `rows` may be; return their number."""
+    cdef const double* values = s.variables[condition.variable].values
+    cdef Py_ssize_t i, n_kept = 0
+    cdef Row row
+    cdef double low = condition.low, high = condition.high
+    cdef bint is_interval = condition.levels == NULL and not s.variables[condition.variable].has_missing
+    for i in range(n):
+        row = rows[i]
+        kept[n_kept] = row
+        n_kept += (low < values[row]) & (values[row] <= high) if is_interval else admits(&condition, values[row])
+    return n_kept
+
+
+cdef Py_ssize_t _donate(Search* s, const Box* donor, const Box* box, int role, int telling, Row* kept) noexcept nogil:
+    """Put the donor's rows that the box admits in `kept`, and return their number."""
+    cdef const Row* rows = donor.rows[role]
+    cdef const Condition* asked
+    cdef Py_ssize_t n = donor.n_rows[role]
+    cdef int turn, i
+    for turn in range(2):
+        for i in range(box.n_conditions):
+            asked = box.conditions + i
+            if (asked.variable != telling) == turn and not _implies(s, find_condition(donor, asked.variable), asked):
+                n, rows = _keep_admitted(s, asked[0], rows, n, kept), kept
+    if rows != kept:
+        memcpy(kept, rows, n * sizeof(Row))
+    return n
+
+
+cdef void _merge(Row* one, Py_ssize_t n_one, Row* other, Py_ssize_t n_other, Row* both) noexcept nogil:
+    cdef Py_ssize_t i, at = 0
+    cdef Row first, second
+    one[n_one] = other[n_other] = 0x7FFFFFFF  # after every row, so neither list runs out
+    for i in range(n_one + n_other):
+        first, second = one[at], other[i - at]
+        both[i] = min(first, second)
+        at += first < second
+
+
+cdef int gather_rows(Search* s, Box* box, Box** donors, int n_donors, int telling) except -1 nogil:
+    """Give a box its rows, unless it has them. The variable `telling`, if any, rules out the most rows."""
+    cdef Py_ssize_t n, n_more
+    cdef int role, i
+    for role in range(2 if box.rows[<int>TRAINING] == NULL else 0):
+        n = _donate(s, donors[0], box, role, telling, s.gathered_rows)
+        for i in range(1, n_donors):
+            n_more = _donate(s, donors[i], box, role, telling, s.spare_rows)
+            if n_more > 0:
+                _merge(s.gathered_rows, n, s.spare_rows, n_more, s.merged_rows)
+                s.gathered_rows, s.merged_rows = s.merged_rows, s.gathered_rows
+                n += n_more
+        _keep_rows(s, box, role, s.gathered_rows, n)
+        note_work(s, 4 * n)
+    return 0
+
+
+cdef int fill_box(Search* s, Box* box, Box** donors, int n_donors, int telling) except -1 nogil:
+    """Give a box that enters the partition its rows and sums. The first donor is the one most like it."""
+    gather_rows(s, box, donors, n_donors, telling)
+    if not box.has_sums:
+        _tally(s, box)
+    box.forerunner = donors[0] if donors[0].histograms != NULL else donors[0].forerunner
+    return 0
 
 
 cdef int prepare_sides(Search* s, Box* box) except -1 nogil:
@@ -82,11 +160,17 @@ cdef int prepare_sides(Search* s, Box* box) except -1 nogil:
         return 0
     cdef Cut* cut = &box.cut
     cdef const double* values = s.variables[cut.variable].values
-    cdef const Row* rows = members_of(s, box, TRAINING)
+    cdef const Row* rows = box.rows[<int>TRAINING]
     cdef double left = 0, right = 0, value, weight
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, n_right = 0
     cdef int side
-    for i in range(box.members[<int>TRAINING].count):
+    if s.has_unit_weights and cut.level_sides == NULL and not s.variables[cut.variable].has_missing:
+        value = cut.value
+        for i in range(box.n_rows[<int>TRAINING]):
+            n_right += values[rows[i]] > value
+        cut.larger_side = LEFT if 2 * n_right <= box.n_rows[<int>TRAINING] else RIGHT
+        return make_sides(s, box)
+    for i in range(box.n_rows[<int>TRAINING]):
         value = values[rows[i]]
         weight = s.case_weights[rows[i]]
         if isnan(value):
@@ -102,74 +186,42 @@ cdef int prepare_sides(Search* s, Box* box) except -1 nogil:
     return make_sides(s, box)
 
 
-cdef Py_ssize_t _part(Row* rows, Py_ssize_t n, const uint8_t* row_side, Row* spare) noexcept nogil:
-    """Move the left rows to the front, keeping the order on both sides; return their number."""
-    cdef Py_ssize_t i, n_right = 0
-    cdef Row row
-    for i in range(n):
-        # Writing to both sides costs less than a branch that cannot be predicted.
-        row = rows[i]
-        rows[i - n_right] = row
-        spare[n_right] = row
-        n_right += row_side[row]
-    memcpy(rows + n - n_right, spare, n_right * sizeof(Row))
-    return n - n_right
-
-
 cdef int split_rows(Search* s, Box* box) except -1 nogil:
     """Hand the rows of `box` to its two sides."""
-    cdef Box* left = box.sides[<int>LEFT]
-    cdef Box* right = box.sides[<int>RIGHT]
-    cdef Condition on_right = find_condition(right, box.cut.variable)[0]
-    cdef const double* values = s.variables[box.cut.variable].values
-    cdef uint8_t* row_side = s.row_side
-    cdef Row* rows
-    cdef Span span
-    cdef Py_ssize_t i, n_left
-    cdef int role
-    for role in range(2):
-        rows = members_of(s, box, role)
-        span = box.members[role]
-        for i in range(span.count):
-            row_side[rows[i]] = admits(&on_right, values[rows[i]])
-        n_left = _part(rows, span.count, row_side, s.spare_rows)
-        left.members[role] = Span(span.start, n_left)
-        right.members[role] = Span(span.start + n_left, span.count - n_left)
-    _tally(s, left)
-    _tally(s, right)
-    cdef Box* larger = left if left.n_listed >= right.n_listed else right
-    cdef Box* smaller = right if larger == left else left
-    smaller.label = _new_label(s)
-    label_members(s, smaller, smaller.label)
-    return share_histograms(s, box, larger, smaller)
+    cdef int side
+    for side in range(2):
+        fill_box(s, box.sides[side], &box, 1, box.cut.variable)
+    return 0
 
 
-cdef int place_by_label(Search* s, Partition* partition) except -1 nogil:
-    """Give each box the rows that have its label."""
-    # Indexed by an even label plus the role.
-    cdef Py_ssize_t* counts = <Py_ssize_t*>reserve(&s.scratch, s.n_labels * (sizeof(Py_ssize_t) + sizeof(Row*)))
-    cdef Row** next_place = <Row**>(counts + s.n_labels)
-    cdef const int32_t* labels = s.row_label
+cdef const uint64_t* _write_bits(const Search* s, const Box* box, uint64_t* bits) noexcept nogil:
+    cdef const Row* rows = box.rows[<int>TRAINING]
     cdef const uint8_t* flags = s.row_flags
-    cdef Py_ssize_t row, start
-    cdef int role, b, at
-    cdef Box* box
-    memset(counts, 0, s.n_labels * sizeof(Py_ssize_t))
-    for row in range(s.n_rows):
-        counts[(labels[row] & ~1) + (flags[row] == IS_HELD_OUT)] += 1
-    next_place[0] = s.spare_rows  # for the absent rows
-    for role in range(2):
-        start = 0
-        for b in range(partition.n_boxes):
-            box = partition.boxes[b]
-            box.members[role] = Span(start, counts[box.label + role])
-            next_place[box.label + role] = members_of(s, box, role)
-            start += box.members[role].count
-    for row in range(s.n_rows):
-        at = (labels[row] & ~1) + (flags[row] == IS_HELD_OUT)
-        next_place[at][0] = <Row>row
-        next_place[at] += 1
-    for b in range(partition.n_boxes):
-        if not partition.boxes[b].has_rows:
-            _tally(s, partition.boxes[b])
-    return note_work(s, 4 * s.n_rows)
+    cdef uint64_t word = 0
+    cdef Py_ssize_t i
+    cdef Row row, previous = 0
+    memset(bits, 0, _size_of_bits(s))
+    for i in range(box.n_rows[<int>TRAINING]):
+        # The word is built up in a register: reading it back from memory would make each row wait for the last.
+        row = rows[i]
+        word = (word & -<uint64_t>((row ^ previous) < 64)) | <uint64_t>(flags[row] & LISTED) << (row & 63)
+        bits[row >> 6] = word
+        previous = row
+    return bits
+
+
+cdef const uint64_t* marks_of(Search* s, const Box* box) noexcept nogil:
+    """The box's `bits`, good until another box is marked."""
+    if box.bits != NULL:
+        return box.bits
+    if s.marked != box:
+        s.marked = box
+        _write_bits(s, box, s.marks)
+    return s.marks
+
+
+cdef const uint64_t* bits_of(Search* s, Box* box) except NULL nogil:
+    """The box's `bits`, kept for as long as its rows."""
+    if box.bits == NULL:
+        box.bits = <uint64_t*>_write_bits(s, box, <uint64_t*>allocate_cached(s, _size_of_bits(s)))
+    return box.bits

@@ -1,7 +1,12 @@
-"""What a search is given and what it returns."""
+"""What a search is given and what it returns. Start here, and go on to state.pxd and walk.pyx.
+
+The covariates are sorted once into `SortedColumns`. With a `Response` they make a `Problem`, which can be
+searched any number of times: on all rows, or without the rows of a fold.
+"""
 
 from collections.abc import Sequence
 from functools import partial
+from math import isqrt
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,6 +22,7 @@ from partdsa_py._tasks import checkpoint, run_on_threads
 Rules = Literal["own", "tree", "r_survival", "r_numeric", "r_classes"]
 
 _VALUES_PER_SORT = 1 << 16  # enough to hide the cost of a call, and few enough to stay in the cache
+_BINS_IN_CACHE = 256  # so that the histograms of 20 variables at five Brier times fit in the second cache
 
 
 class Settings(NamedTuple):
@@ -66,23 +72,31 @@ class Tree(NamedTuple):
     """For training and held-out rows alike; -1 where the case weight is 0."""
 
 
+def _bins_wanted(n_rows: int) -> int:
+    """Balance screening every bin against reading the rows of the few that pass. Time is flat near these."""
+    root = isqrt(n_rows)
+    return min(2 * root, max(_BINS_IN_CACHE, root // 2))
+
+
 class SortedColumns:
     """Coded covariates (variables × rows), sorted once for all folds and resamples."""
 
     def __init__(self, columns: Floats, variables: Sequence[Variable], n_threads: int = 1) -> None:
         self.columns = columns
         self.variables = variables
+        n_variables, n_rows = columns.shape
+        wanted = _bins_wanted(n_rows)
+        # Each level has a bin of its own.
+        self.n_bins = np.array([max(wanted, len(variable.levels)) for variable in variables], dtype=np.int32)
+        room = n_variables, max(2 * wanted, self.n_bins.max(initial=0)) + 2
+        self.bin_starts, self.bin_values = np.empty(room, dtype=np.int32), np.empty(room)
         self.order = np.empty(columns.shape, dtype=np.int32)
-        self.bins = np.empty(columns.shape, dtype=np.uint16)
-        n_rows = columns.shape[1]
-        # Bins of about √n ÷ 3 rows balance screening all the bins against walking the few that pass.
-        self.bin_bits = max(4, (n_rows.bit_length() - 3) // 2, n_rows.bit_length() - 15)
+        bins = np.empty(columns.shape, dtype=np.uint16)
+        arrays = columns, self.order, bins, self.n_bins, self.bin_starts, self.bin_values
         step = max(1, _VALUES_PER_SORT // n_rows)
-        batches = [slice(first, first + step) for first in range(0, len(columns), step)]
-        tasks = [
-            partial(sort_columns, columns[b], self.order[b], self.bins[b], self.bin_bits) for b in batches
-        ]
-        run_on_threads(tasks, n_threads)
+        batches = [slice(first, first + step) for first in range(0, n_variables, step)]
+        run_on_threads([partial(sort_columns, *(array[b] for array in arrays)) for b in batches], n_threads)
+        self.bins = np.ascontiguousarray(bins.T)  # a row's bins are read together
 
 
 class Problem:

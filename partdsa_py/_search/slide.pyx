@@ -1,317 +1,326 @@
-"""Sliding one cut: every box side that shares its value moves, and one sweep prices all positions.
+"""Sliding one cut: every box side that shares its value moves, and a sweep to each side prices all positions.
 
-Most positions are far worse than the best. So rows cross in runs of whole bins, as long as a lower bound
-on the risk within the run shows that nothing is missed, and one by one elsewhere.
+As the cut moves, rows cross from group to group, nearest first. Most positions are far worse than the best, so
+rows cross in runs of whole bins for as long as a lower bound on the risk shows that nothing is missed.
+
+The bound splits what a group saves in two. With its mean m held where it was, the saving is linear in the
+group's sums (w, wy). Fitting the mean again saves d² ÷ w more, where d = wy − w·m, and with the log cost at most
+a share of that ÷ m, as in screening.pyx. Within a run the order of the rows is unknown, but neither part can be
+larger than if all the weight lay at the two ends of y's range and only the end that helps had crossed.
 """
 
-from libc.math cimport log
-from libc.stdint cimport int32_t, uint16_t
-from libc.string cimport memcpy, memset
+from libc.math cimport INFINITY, fabs, isnan, log
+from libc.stdint cimport uint64_t
 
 from .boxes cimport shortest_decimal
-from .costs cimport add_sums, clear_sums, copy_sums, is_lower, scaled_cost, subtract_sums, with_column
-from .crossings cimport Border, Crossing, is_first_of_source, move_border, restore_labels, survey
-from .histograms cimport histogram_of
+from .costs cimport TINY, USUAL_COLUMNS, is_lower, scaled_cost, with_column
+from .crossings cimport Border, Crossing, move_border, profile_crossings, survey
 from .resources cimport note_work, reserve
-from .rows cimport count_up_to
-from .state cimport ABSOLUTE, LEFT, LISTED, LOG, TRAINING, Box, KnownCut, Partition, Row, Search, Span, Sum, members_of
+from .rows cimport bits_of, has_bit
+from .state cimport ABSOLUTE, LEFT, LOG, KnownCut, Partition, Row, Search, Sum, Variable
 
-# What a run can do to one group in one response column.
-cdef struct Strain:
-    double mean
-    double least_weight
-    double reach  # how far Σw(y − mean) can stray from 0
+cdef enum:
+    # Away from the cut the risk rises steadily, and a run that is a quarter longer than the last usually passes.
+    RUN_GROWTH = 4
+
+# One response column of a group at the border.
+cdef struct Account:
+    double w  # as the rows cross
+    double wy
+    double mean  # before any did
+    double per_w  # the linear saving
+    double per_wy
+    double factor  # of d² ÷ w
+    double share_slope
+    double rise  # how far a run can raise d, ...
+    double fall  # ... lower it ...
+    double loss  # ... and lower w
+
+# A crossing with rows in the run at hand.
+cdef struct Flow:
+    const Crossing* crossing
+    Account* source  # NULL if the rows stay in their group
+    Account* target
+    const Sum* start  # the run's entry is `end` less `start`
+    const Sum* end
+    const uint64_t* bits
 
 cdef struct Slide:
     Border border
-    int n_groups
-    Sum* sums  # per group, as the rows cross
-    double* costs
-    double* column_risks
-    double risk
+    int side
+    int n_accounts  # groups
+    int* account_of_group  # or -1
+    Account* accounts  # groups × columns
+    double* other_risks  # per column, of the other groups
+    double* per_range  # per column, 1 ÷ the range of y
+    double least_share
     Py_ssize_t* spare_counts  # per box, the rows that it can still lose
-    Sum* histogram  # per bin and crossing, an entry as in histograms.pyx; or NULL
-    Sum* run  # per crossing, the entry of a run of bins
-    Py_ssize_t last_row  # the last to cross alone
-    bint is_promising  # whether the risk after it is the best yet
-    Strain* strains  # per group
+    Flow* flows
+    int n_flows
+    bint is_unpriced  # whether the present position has yet to be looked at
+    double last_value  # to have crossed, if so
     double best_risk
     double best_low  # the values on either side of the best position
     double best_high
 
 
-cdef int _make_room(Search* s, const Partition* partition, Slide* slide, bint in_runs) except -1 nogil:
-    cdef size_t n_sums = partition.n_groups * s.n_columns
-    cdef size_t per_bin = slide.border.n_crossings * (s.n_columns + 1), n_bins = (s.n_bins + 1) * in_runs
-    slide.n_groups = partition.n_groups
-    slide.sums = <Sum*>reserve(
+cdef int _make_room(Search* s, const Partition* partition, Slide* slide) except -1 nogil:
+    cdef size_t n_accounts = partition.n_groups * s.n_columns, n_flows = slide.border.n_crossings[0]
+    slide.accounts = <Account*>reserve(
         &s.scratch,
-        (n_sums + (n_bins + 1) * per_bin) * sizeof(Sum) + (n_sums + s.n_columns) * sizeof(double)
-        + partition.n_groups * sizeof(Strain) + partition.n_boxes * sizeof(Py_ssize_t),
+        n_accounts * sizeof(Account) + n_flows * sizeof(Flow) + 2 * s.n_columns * sizeof(double)
+        + partition.n_boxes * sizeof(Py_ssize_t) + partition.n_groups * sizeof(int),
     )
-    slide.run = slide.sums + n_sums
-    slide.histogram = <Sum*>memset(slide.run + per_bin, 0, n_bins * per_bin * sizeof(Sum)) if in_runs else NULL
-    slide.costs = <double*>(slide.run + (n_bins + 1) * per_bin)
-    slide.column_risks = slide.costs + n_sums
-    slide.strains = <Strain*>(slide.column_risks + s.n_columns)
-    slide.spare_counts = <Py_ssize_t*>(slide.strains + partition.n_groups)
+    slide.flows = <Flow*>(slide.accounts + n_accounts)
+    slide.other_risks = <double*>(slide.flows + n_flows)
+    slide.per_range = slide.other_risks + s.n_columns
+    slide.spare_counts = <Py_ssize_t*>(slide.per_range + s.n_columns)
+    slide.account_of_group = <int*>(slide.spare_counts + partition.n_boxes)
     return 0
 
 
-cdef inline void _enter_rows(
-    const Search* s, Slide* slide, int crossing, const Row* rows, Py_ssize_t n, int n_columns
-) noexcept nogil:
-    cdef const uint16_t* bins = s.variables[slide.border.variable].bins
-    cdef Sum* histogram = slide.histogram + crossing * (n_columns + 1)
-    cdef const Sum* sums
-    cdef Sum* entry
-    cdef Py_ssize_t i, per_bin = slide.border.n_crossings * (n_columns + 1)
-    for i in range(n):
-        entry, sums = histogram + bins[rows[i]] * per_bin, s.row_sums + <Py_ssize_t>rows[i] * n_columns
-        entry[n_columns].w += s.row_flags[rows[i]] & LISTED
-        entry[n_columns].wy += sums[n_columns - 1].w > 0
-        add_sums(entry, sums, n_columns)
+cdef Account _open_account(const Search* s, int column, Sum sums) noexcept nogil:
+    cdef double mean = sums.wy / sums.w if sums.w > 0 else s.columns[column].mean
+    if s.cost != LOG:
+        return Account(sums.w, sums.wy, mean, -mean * mean, 2 * mean, 1, 0, 0, 0, 0)
+    if mean <= 0:  # the bound holds about any positive mean; this one is that of less than one event
+        mean = 1 / (sums.w + 1 / max(s.columns[column].mean, TINY))
+    return Account(sums.w, sums.wy, mean, -mean, log(mean) + 1, 1 / mean, 0.5 / mean, 0, 0, 0)
 
 
-cdef inline void _fill_histogram(
-    const Search* s, const Partition* partition, Slide* slide, int n_columns
-) noexcept nogil:
-    """Enter each crossing's rows. A source's first crossing has what is left, so a large one is never read."""
-    cdef const Border* border = &slide.border
-    cdef const Box* source
-    cdef const Sum* known
-    cdef Span claimed
-    cdef int c, first = 0, width = n_columns + 1
-    cdef Py_ssize_t bin, per_bin = border.n_crossings * width
-    for c in range(border.n_crossings):
-        source, claimed = partition.boxes[border.crossings[c].source], border.crossings[c].claimed
-        if not is_first_of_source(border, c):
-            _enter_rows(s, slide, c, s.claimed_rows + claimed.start, claimed.count, n_columns)
-            for bin in range(s.n_bins if claimed.count else 0):
-                subtract_sums(
-                    slide.histogram + bin * per_bin + first * width, slide.histogram + bin * per_bin + c * width, width
-                )
-            continue
-        first = c
-        if source.histograms == NULL:
-            _enter_rows(s, slide, c, members_of(s, source, TRAINING), source.members[<int>TRAINING].count, n_columns)
-            continue
-        known = histogram_of(s, source, border.variable)
-        for bin in range(s.n_bins):
-            copy_sums(slide.histogram + bin * per_bin + c * width, known + bin * width, width)
-
-
-cdef Py_ssize_t _keep_crossing_rows(
-    Search* s, const Border* border, const Row* rows, Py_ssize_t step, Py_ssize_t n
-) noexcept nogil:
-    """Go by `step` through `n` rows, and put those that would cross in `spare_rows`; return their number."""
-    cdef const int32_t* labels = s.row_label
-    cdef const int* crossing_of_label = border.crossing_of_label
-    cdef Row* kept = s.spare_rows
-    cdef Py_ssize_t i
-    cdef Row row
-    for i in range(n):
-        row = rows[i * step]
-        kept[0] = row
-        kept += crossing_of_label[labels[row]] >= 0
-    return kept - s.spare_rows
-
-
-cdef inline void _cross(
-    const Search* s, Slide* slide, const Crossing* crossing, const Sum* moved, int n_columns
-) noexcept nogil:
-    """Move sums from one group to another, and bring the risk up to date."""
-    if crossing.source_group == crossing.target_group:
-        return
-    cdef int k, source = crossing.source_group * n_columns, target = crossing.target_group * n_columns
-    cdef double risk = 0, source_cost, target_cost
-    subtract_sums(slide.sums + source, moved, n_columns)
-    add_sums(slide.sums + target, moved, n_columns)
+cdef void _open_accounts(const Search* s, const Partition* partition, Slide* slide) noexcept nogil:
+    """Open one for each group that rows can enter or leave."""
+    cdef const Crossing* crossing
+    cdef int group, c, k, n_columns = s.n_columns
+    slide.n_accounts = 0
+    slide.least_share = 0.5 if s.cost == LOG else 1
     for k in range(n_columns):
-        source_cost = scaled_cost(s, k, slide.sums[source + k].w, slide.sums[source + k].wy)
-        target_cost = scaled_cost(s, k, slide.sums[target + k].w, slide.sums[target + k].wy)
-        slide.column_risks[k] += (source_cost - slide.costs[source + k]) + (target_cost - slide.costs[target + k])
-        slide.costs[source + k], slide.costs[target + k] = source_cost, target_cost
-        risk = with_column(s, risk, slide.column_risks[k])
-    slide.risk = risk
-
-
-cdef inline bint _cross_one_by_one(
-    const Search* s, Slide* slide, const Row* rows, Py_ssize_t n, int n_columns
-) noexcept nogil:
-    """Price the position after each row, and say whether min_bucket lets the cut go further.
-
-    A position counts only once the next row proves to have another value.
-    """
-    cdef const double* values = s.variables[slide.border.variable].values
-    cdef const Crossing* crossing
-    cdef const Sum* moved
-    cdef Py_ssize_t i
-    for i in range(n):
-        if slide.is_promising and values[slide.last_row] != values[rows[i]]:
-            slide.best_risk = slide.risk
-            slide.best_low = min(values[slide.last_row], values[rows[i]])
-            slide.best_high = max(values[slide.last_row], values[rows[i]])
-        crossing = slide.border.crossings + slide.border.crossing_of_label[s.row_label[rows[i]]]
-        moved = s.row_sums + <Py_ssize_t>rows[i] * n_columns
-        slide.spare_counts[crossing.source] -= moved[n_columns - 1].w > 0
-        if slide.spare_counts[crossing.source] < 0:
-            return False
-        _cross(s, slide, crossing, moved, n_columns)
-        slide.last_row = rows[i]
-        slide.is_promising = is_lower(s, slide.risk, slide.best_risk)
-    return True
-
-
-cdef void _sum_run(const Search* s, Slide* slide, Py_ssize_t first_bin, Py_ssize_t n_bins) noexcept nogil:
-    cdef int per_bin = slide.border.n_crossings * (s.n_columns + 1)
-    cdef Py_ssize_t bin
-    clear_sums(slide.run, per_bin)
-    for bin in range(first_bin, first_bin + n_bins):
-        add_sums(slide.run, slide.histogram + bin * per_bin, per_bin)
-
-
-cdef inline bint _is_empty(const Search* s, const Slide* slide, int crossing) noexcept nogil:
-    return slide.run[crossing * (s.n_columns + 1) + s.n_columns].w == 0
-
-
-cdef double _greatest_dip(const Search* s, Slide* slide, int column) noexcept nogil:
-    """A bound on how far a column's risk can fall within the run.
-
-    With the means held fixed, a row's saving is linear in its y, so the run saves no more than if its
-    weight sat at the two ends of y's range and only the end that saves crossed. Refitting a group's mean
-    then saves at most reach² ÷ weight, divided by the mean for the log cost.
-    """
-    cdef double low = s.columns[column].low, high = s.columns[column].high
-    cdef double dip = 0, at_high, at_low, slope, intercept
-    cdef const Crossing* crossing
-    cdef Strain* source
-    cdef Strain* target
-    cdef Sum sums
-    cdef int group, c
-    for group in range(slide.n_groups):
-        sums = slide.sums[group * s.n_columns + column]
-        slide.strains[group] = Strain(sums.wy / sums.w if sums.w > 0 else 0, sums.w, 0)
-    for c in range(slide.border.n_crossings):
-        crossing = slide.border.crossings + c
-        sums = slide.run[c * (s.n_columns + 1) + column]
-        if crossing.source_group == crossing.target_group or high == low or _is_empty(s, slide, c):
+        slide.other_risks[k] = partition.column_risks[k]
+        slide.per_range[k] = 1 / (s.columns[k].high - s.columns[k].low) if s.columns[k].high > s.columns[k].low else 0
+    for group in range(partition.n_groups):
+        slide.account_of_group[group] = -1
+        for c in range(slide.border.n_crossings[0]):
+            crossing = slide.border.crossings[0] + c
+            if (crossing.source_group == group) != (crossing.target_group == group):
+                slide.account_of_group[group] = slide.n_accounts
+        if slide.account_of_group[group] < 0:
             continue
-        source, target = slide.strains + crossing.source_group, slide.strains + crossing.target_group
-        if s.cost != LOG:
-            slope = 2 * (target.mean - source.mean)
-            intercept = source.mean * source.mean - target.mean * target.mean
-        elif source.mean > 0 and target.mean > 0:
-            slope, intercept = log(target.mean / source.mean), source.mean - target.mean
-        else:
-            return 1e300
-        at_high = (sums.wy - low * sums.w) / (high - low)
-        at_low = sums.w - at_high
-        dip += at_high * max(intercept + slope * high, 0) + at_low * max(intercept + slope * low, 0)
-        source.least_weight -= sums.w
-        source.reach += max(at_high * (high - source.mean), at_low * (source.mean - low))
-        target.reach += max(at_high * (high - target.mean), at_low * (target.mean - low))
-    for group in range(slide.n_groups):
-        source = slide.strains + group
-        if source.reach > 0:
-            if source.least_weight <= 0:
-                return 1e300
-            dip += source.reach * source.reach / (source.least_weight * (source.mean if s.cost == LOG else 1))
-    return dip * s.columns[column].scale
-
-
-cdef bint _run_hides_nothing(const Search* s, Slide* slide) noexcept nogil:
-    cdef double least = 0
-    cdef int k
-    if slide.is_promising:
-        return False
-    for k in range(s.n_columns):
-        least = with_column(s, least, slide.column_risks[k] - _greatest_dip(s, slide, k))
-    return least >= slide.best_risk
-
-
-cdef bint _cross_run(const Search* s, Slide* slide) noexcept nogil:
-    """Move the summed run across, and say whether min_bucket lets the cut go further."""
-    cdef const Crossing* crossing
-    cdef const Sum* entry
-    cdef int c
-    for c in range(slide.border.n_crossings):
-        crossing, entry = slide.border.crossings + c, slide.run + c * (s.n_columns + 1)
-        slide.spare_counts[crossing.source] -= <Py_ssize_t>entry[s.n_columns].wy
-        if slide.spare_counts[crossing.source] < 0:
-            return False
-        if not _is_empty(s, slide, c):
-            _cross(s, slide, crossing, entry, s.n_columns)
-    return True
+        for k in range(n_columns):
+            slide.accounts[slide.n_accounts * n_columns + k] = _open_account(
+                s, k, partition.sums[group * n_columns + k]
+            )
+            slide.other_risks[k] -= partition.costs[group * n_columns + k]
+        slide.n_accounts += 1
 
 
 cdef void _start_sweep(const Search* s, const Partition* partition, Slide* slide) noexcept nogil:
-    cdef int b
-    copy_sums(slide.sums, partition.sums, partition.n_groups * s.n_columns)
-    memcpy(slide.costs, partition.costs, partition.n_groups * s.n_columns * sizeof(double))
-    memcpy(slide.column_risks, partition.column_risks, s.n_columns * sizeof(double))
-    slide.risk = partition.risk
-    slide.is_promising = False
+    cdef Account* account
+    cdef int b, group, k
+    for group in range(partition.n_groups):
+        for k in range(s.n_columns if slide.account_of_group[group] >= 0 else 0):
+            account = slide.accounts + slide.account_of_group[group] * s.n_columns + k
+            account.w, account.wy = partition.sums[group * s.n_columns + k].w, partition.sums[group * s.n_columns + k].wy
     for b in range(partition.n_boxes):
         slide.spare_counts[b] = partition.boxes[b].n_counted - s.settings.min_bucket
+    slide.is_unpriced = False
 
 
-cdef inline void _sweep(Search* s, Slide* slide, int side, int n_columns) noexcept nogil:
-    """Move the rows of one side across, nearest first, and note the best place to stop."""
-    cdef const Border* border = &slide.border
-    cdef const Row* order = s.variables[border.variable].order
-    # Places in the sorted order, counted between rows.
-    cdef Py_ssize_t place = count_up_to(s, border.variable, border.value), step = -1 if side == LEFT else 1
-    cdef Py_ssize_t limit = count_up_to(s, border.variable, border.low if side == LEFT else border.high)
-    cdef Py_ssize_t run_length = 0, distance, n_bins, n
+cdef inline double _most_saved(const Slide* slide, const Account* account, double excess, double w) noexcept nogil:
+    cdef double shift = excess / max(w, TINY)
+    return (
+        account.per_w * account.w + account.per_wy * account.wy
+        + account.factor * excess * shift * min(slide.least_share + account.share_slope * shift, 1.0)
+    )
+
+
+cdef inline bint _might_be_best(const Search* s, const Slide* slide, int n_columns) noexcept nogil:
+    """Whether the present position is worth its logarithms."""
+    cdef const Account* account
+    cdef double least = 0, saved
+    cdef int k, a
+    for k in range(n_columns):
+        saved = 0
+        for a in range(slide.n_accounts):
+            account = slide.accounts + a * n_columns + k
+            saved += _most_saved(slide, account, fabs(account.wy - account.mean * account.w), account.w)
+        least = with_column(s, least, slide.other_risks[k] - s.columns[k].scale * saved)
+    return not least >= slide.best_risk - s.noise
+
+
+cdef inline void _arrive_at(const Search* s, Slide* slide, double value, int n_columns) noexcept nogil:
+    """Price the present position, if it lies between two values; `value` is the next to cross."""
+    cdef const Account* account
+    cdef double risk = 0, column_risk, last = slide.last_value
+    cdef bint is_new = slide.is_unpriced and value != last
+    cdef int k, a
+    slide.is_unpriced, slide.last_value = True, value
+    if not is_new or (s.cost == LOG and not _might_be_best(s, slide, n_columns)):
+        return
+    for k in range(n_columns):
+        column_risk = slide.other_risks[k]
+        for a in range(slide.n_accounts):
+            account = slide.accounts + a * n_columns + k
+            column_risk += scaled_cost(s, k, account.w, account.wy)
+        risk = with_column(s, risk, column_risk)
+    if is_lower(s, risk, slide.best_risk):
+        slide.best_risk, slide.best_low, slide.best_high = risk, min(last, value), max(last, value)
+
+
+cdef inline void _list_flows(Slide* slide, int first_bin, int end_bin, int n_columns) noexcept nogil:
+    cdef const Crossing* crossing
+    cdef Flow* flow = slide.flows
+    cdef int c
+    for c in range(slide.border.n_crossings[slide.side]):
+        crossing = slide.border.crossings[slide.side] + c
+        flow.crossing = crossing
+        flow.start = crossing.profile.running + crossing.profile.n_filled_before[first_bin] * (n_columns + 1)
+        flow.end = crossing.profile.running + crossing.profile.n_filled_before[end_bin] * (n_columns + 1)
+        flow.source = flow.target = NULL
+        if crossing.source_group != crossing.target_group:
+            flow.source = slide.accounts + slide.account_of_group[crossing.source_group] * n_columns
+            flow.target = slide.accounts + slide.account_of_group[crossing.target_group] * n_columns
+        flow += flow.start != flow.end
+    slide.n_flows = flow - slide.flows
+
+
+cdef inline bint _run_hides_nothing(const Search* s, Slide* slide, int n_columns) noexcept nogil:
+    """Whether no position from here to the end of the run can be the best."""
+    cdef double least = 0, saved, low, high, w, at_high, at_low, per_w, per_wy, excess
+    cdef const Flow* flow
+    cdef Account* source
+    cdef Account* target
+    cdef int k, i
+    if s.cost == ABSOLUTE:  # it has no bound
+        return False
+    for k in range(n_columns):
+        low, high, saved = s.columns[k].low, s.columns[k].high, 0
+        for i in range(slide.n_flows):
+            flow = slide.flows + i
+            if flow.source == NULL:
+                continue
+            source, target = flow.source + k, flow.target + k
+            w = flow.end[k].w - flow.start[k].w
+            at_high = (flow.end[k].wy - flow.start[k].wy - low * w) * slide.per_range[k]
+            at_low = w - at_high
+            per_w, per_wy = target.per_w - source.per_w, target.per_wy - source.per_wy
+            saved += at_high * _positive(per_w + per_wy * high) + at_low * _positive(per_w + per_wy * low)
+            source.loss += w
+            source.fall += at_high * (high - source.mean)
+            source.rise += at_low * (source.mean - low)
+            target.rise += at_high * (high - target.mean)
+            target.fall += at_low * (target.mean - low)
+        for i in range(slide.n_accounts):
+            source = slide.accounts + i * n_columns + k
+            excess = source.wy - source.mean * source.w
+            saved += _most_saved(slide, source, max(source.rise + excess, source.fall - excess), source.w - source.loss)
+            source.rise = source.fall = source.loss = 0
+        least = with_column(s, least, slide.other_risks[k] - s.columns[k].scale * saved)
+    return least >= slide.best_risk - s.noise
+
+
+cdef inline double _positive(double value) noexcept nogil:
+    return (value + fabs(value)) / 2  # with no branch
+
+
+cdef inline void _move_sums(const Flow* flow, int column, double w, double wy) noexcept nogil:
+    flow.source[column].w -= w
+    flow.source[column].wy -= wy
+    flow.target[column].w += w
+    flow.target[column].wy += wy
+
+
+cdef inline bint _cross_run(Slide* slide, int n_columns) noexcept nogil:
+    """Move the run across, and say whether min_bucket lets the cut go further."""
+    cdef const Flow* flow
+    cdef int i, k
+    for i in range(slide.n_flows):
+        flow = slide.flows + i
+        slide.spare_counts[flow.crossing.source] -= <Py_ssize_t>(flow.end[n_columns].wy - flow.start[n_columns].wy)
+        if slide.spare_counts[flow.crossing.source] < 0:
+            return False
+        for k in range(n_columns if flow.source != NULL else 0):
+            _move_sums(flow, k, flow.end[k].w - flow.start[k].w, flow.end[k].wy - flow.start[k].wy)
+    return True
+
+
+cdef inline int _cross_row_by_row(Search* s, Slide* slide, int bin, int n_columns) except -1 nogil:
+    """As `_cross_run` for one bin, pricing each position in it."""
+    cdef const Variable* variable = s.variables + slide.border.variable
+    cdef Py_ssize_t first = variable.bin_starts[bin], last = variable.bin_starts[bin + 1] - 1, at, n = 0
+    cdef const Flow* flow
+    cdef const Sum* moved
+    cdef int i, k, found
+    cdef Row row
+    for i in range(slide.n_flows):
+        slide.flows[i].bits = bits_of(s, slide.flows[i].crossing.part)
+    for at in range(last - first + 1):
+        row, found = variable.order[last - at if slide.side == LEFT else first + at], 0
+        for i in range(slide.n_flows):
+            found += (i + 1) * has_bit(slide.flows[i].bits, row)
+        s.spare_rows[n], s.merged_rows[n] = row, found - 1
+        n += found > 0
+    for at in range(n):
+        row, flow = s.spare_rows[at], slide.flows + s.merged_rows[at]
+        _arrive_at(s, slide, variable.values[row], n_columns)
+        moved = s.row_sums + <Py_ssize_t>row * n_columns
+        slide.spare_counts[flow.crossing.source] -= moved[n_columns - 1].w > 0
+        if slide.spare_counts[flow.crossing.source] < 0:
+            return False
+        for k in range(n_columns if flow.source != NULL else 0):
+            _move_sums(flow, k, moved[k].w, moved[k].wy)
+    return True
+
+
+cdef inline int _sweep(Search* s, Slide* slide, int n_columns) except -1 nogil:
+    """Move the rows of one side across, and note the best place to stop."""
+    cdef const double* bin_values = s.variables[slide.border.variable].bin_values
+    cdef const Crossing* crossings = slide.border.crossings[slide.side]
+    cdef int first = s.most_bins, end = 0, run_length = 1, start, n, c  # the bins that have yet to cross
     cdef bint may_go_on = True
-    while may_go_on and place != limit:
-        distance = (limit - place) * step
-        n_bins = min(run_length, distance // s.bin_size)
-        if n_bins > 0:
-            _sum_run(s, slide, place // s.bin_size - n_bins * (side == LEFT), n_bins)
-            if _run_hides_nothing(s, slide):
-                may_go_on = _cross_run(s, slide)
-                place += step * n_bins * s.bin_size
-                run_length += 1 + run_length // 4
-            else:
-                run_length = n_bins // 2
+    for c in range(slide.border.n_crossings[slide.side]):
+        first, end = min(first, crossings[c].profile.first_bin), max(end, crossings[c].profile.last_bin + 1)
+    while may_go_on and first < end:
+        n = min(run_length, end - first)
+        start = end - n if slide.side == LEFT else first
+        _list_flows(slide, start, start + n, n_columns)
+        if slide.n_flows == 0:
+            pass
+        elif n == 1 and not isnan(bin_values[start]):
+            _arrive_at(s, slide, bin_values[start], n_columns)
+            may_go_on = _cross_run(slide, n_columns)
+        elif _run_hides_nothing(s, slide, n_columns):
+            may_go_on, slide.is_unpriced = _cross_run(slide, n_columns), False
+        elif n == 1:
+            may_go_on, run_length = _cross_row_by_row(s, slide, start, n_columns), 0
+        else:
+            run_length = n // 2
             continue
-        if slide.histogram != NULL:  # only as far as the next bin
-            n = (place - 1) % s.bin_size + 1 if side == LEFT else s.bin_size - place % s.bin_size
-            distance = min(distance, n)
-            run_length = 1
-        n = _keep_crossing_rows(s, border, order + place - (side == LEFT), step, distance)
-        may_go_on = _cross_one_by_one(s, slide, s.spare_rows, n, n_columns)
-        place += step * distance
-
-
-cdef inline void _price_positions(Search* s, const Partition* partition, Slide* slide, int n_columns) noexcept nogil:
-    cdef int side
-    if slide.histogram != NULL:
-        _fill_histogram(s, partition, slide, n_columns)
-    for side in range(2):
-        _start_sweep(s, partition, slide)
-        _sweep(s, slide, side, n_columns)
+        first, end = (first, end - n) if slide.side == LEFT else (first + n, end)
+        run_length += 1 + run_length // RUN_GROWTH
+    return 0
 
 
 cdef int slide_cut(Search* s, Partition* partition, KnownCut* cut) except -1 nogil:
     """Slide a cut if that lowers the risk, and say whether it moved. Of equal places the nearest wins."""
     cdef Slide slide
-    slide.border.variable = cut.variable
-    slide.border.value = cut.value
-    slide.best_risk = partition.risk
+    cdef int side
+    slide.border.variable, slide.border.value = cut.variable, cut.value
+    slide.best_risk, slide.last_value = partition.risk, INFINITY
     survey(s, partition, &slide.border)
-    # A histogram pays only if it is small beside the rows, and the absolute cost has no bound.
-    cdef bint runs_pay = slide.border.n_rows >= 192 + slide.border.n_crossings * s.n_bins // 4
-    _make_room(s, partition, &slide, runs_pay and s.cost != ABSOLUTE)
-    if s.n_columns == 1:  # a constant lets the compiler unroll the loops over columns
-        _price_positions(s, partition, &slide, 1)
-    elif s.n_columns == 5:
-        _price_positions(s, partition, &slide, 5)
-    else:
-        _price_positions(s, partition, &slide, s.n_columns)
-    restore_labels(s, partition, &slide.border)
+    if not slide.border.parts_groups:
+        return False
+    _make_room(s, partition, &slide)
+    _open_accounts(s, partition, &slide)
+    for side in range(2):
+        slide.side = side
+        profile_crossings(s, partition, &slide.border, side)
+        _start_sweep(s, partition, &slide)
+        if s.n_columns == 1:
+            _sweep(s, &slide, 1)
+        elif s.n_columns == USUAL_COLUMNS:
+            _sweep(s, &slide, USUAL_COLUMNS)
+        else:
+            _sweep(s, &slide, s.n_columns)
     note_work(s, 2 * s.n_rows * s.n_columns)
     if slide.best_risk == partition.risk:
         return False

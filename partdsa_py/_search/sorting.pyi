@@ -1,3 +1,5 @@
-from partdsa_py._arrays import Floats, Integers
+from numpy import ndarray
 
-def sort_columns(columns: Floats, order: Integers, bins: Integers, bin_bits: int) -> None: ...
+def sort_columns(
+    columns: ndarray, order: ndarray, bins: ndarray, n_bins: ndarray, bin_starts: ndarray, bin_values: ndarray
+) -> None: ...

@@ -1,4 +1,8 @@
 # The data of one search. Python validates every input; the compiled code trusts it.
+#
+# A partition is a list of groups, a group a list of boxes, and a box a list of conditions. A box never
+# changes, so whatever has been learnt about it (its rows, its sums, its best cut) stays with it, and any
+# number of partitions can share it. `Search` holds all else, so searches can run side by side.
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 
@@ -12,7 +16,15 @@ cdef extern from *:
     #else
     #define PARTDSA_PREFETCH(address) ((void)0)
     #endif
+    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+    #define PARTDSA_WIDE_VOID __attribute__((flatten, target_clones("avx2", "default"))) void
+    #else
+    #define PARTDSA_WIDE_VOID void
+    #endif
     """
+    # A function that returns this is also compiled for wider vectors, and the processor decides when the
+    # module is loaded. Each lane does what the plain code does, so the results are the same to the last bit.
+    ctypedef void wide_void "PARTDSA_WIDE_VOID"
     # Gains and risks this close, relatively, are tied, so that rounding decides nothing.
     const double TIE "PARTDSA_TIE"
     void prefetch "PARTDSA_PREFETCH"(const void* address) noexcept nogil
@@ -37,7 +49,6 @@ cdef enum Role:
 cdef enum:
     LISTED = 1
     COUNTED = 2
-    IS_HELD_OUT = 4
 
 # Σw and Σwy of one response column. A row, a box and a group each have an array of these, one per column.
 cdef struct Sum:
@@ -51,7 +62,10 @@ cdef struct Variable:
     const double* values  # per row; NaN is missing
     const Row* order  # all rows by value, missing last
     Py_ssize_t n_present
-    const uint16_t* bins  # per row: its place in `order` ÷ bin_size, or n_bins if it is missing
+    int n_bins  # runs of `order` that part no equal values; one more bin holds the missing values
+    const Row* bin_starts  # n_bins + 1 places in `order`
+    const double* bin_values  # the one value of each bin, or NaN if it is mixed
+    bint has_mixed_bins
 
 # As partition.Condition. `levels` has a flag per level, and is NULL unless the variable is unordered.
 cdef struct Condition:
@@ -72,27 +86,45 @@ cdef struct Cut:
     Side larger_side
     Sum* left
 
-cdef struct Span:
-    Py_ssize_t start
-    Py_ssize_t count
+# A box's running sums along one variable; see profiles.pyx.
+cdef struct Profile:
+    int variable
+    Profile* next
+    int first_bin  # the first and the last that have rows
+    int last_bin
+    uint16_t* n_filled_before  # per bin
+    Sum* running  # the histogram entry of the first 0, 1, 2 ... filled bins
 
-# A box's conditions and sums never change once it has rows, so partitions can share boxes.
 cdef struct Box:
     uint64_t serial
-    int label  # even; a box that keeps most of another's rows keeps its label too
     Condition* conditions
     int n_conditions
+    uint64_t fingerprint  # of the conditions
+    Box* next_in_bucket
+
+    bint has_sums
     Sum* sums[2]  # by Role
-    Span members[2]  # by Role, in Search.members
+    Py_ssize_t n_rows[2]  # by Role
     Py_ssize_t n_listed
     Py_ssize_t n_counted
-    Sum* histograms  # or NULL; see histograms.pyx
-    bint has_rows
     bint scanned
     int n_cuttable  # under R's rules, how many variables have a cut
     Cut cut
     Box* sides[2]  # what the cut makes, once asked for
     Box* joined_from[2]
+    Box* forerunner  # a box with many of the same rows, whose histograms it may take over
+
+    # Each of these may be NULL: they are made when needed, and freed to save memory.
+    Row* rows[2]  # by Role, ascending
+    uint64_t* bits  # a bit for each row of the table, set if it is listed in the box
+    Profile* profiles
+    Sum* histograms
+    Box* next_with_rows
+
+# Room for one box's histograms.
+cdef struct Shelf:
+    Box* owner
+    Sum* histograms
 
 cdef struct Partition:
     Box** boxes  # group after group
@@ -113,23 +145,30 @@ cdef struct Settings:
     double price_per_cut  # above 0, it replaces mpd
     bint refine
     Rules rules
+    bint lists_every_row  # also those without weight
+    bint reuses_boxes  # whether a box that comes up again keeps its cut
     int n_candidates  # variables drawn for each scan
 
 cdef struct ResponseColumn:
     double a
     double scale  # a ÷ the training weight
     double base_risk  # the part of the column's risk that no partition changes
+    double fixed_cost  # the same part of the summed cost of all rows ...
+    double held_out_base  # ... and of the held-out ones
     double centre  # subtracted from y, so that large values do not cancel
     double mean  # of y, over all rows
     double low  # the range of y, over the rows with weight
     double high
 
-# What screening needs to know of one response column in the box being scanned.
+# What screening needs to know of one response column in the box being scanned; see screening.pyx.
 cdef struct ScreenColumn:
     double weight
     double mean
     double factor
-    double slack
+    double least_share
+    double share_slope
+    double stray_per_weight
+    double stray_per_excess
 
 cdef struct KnownCut:
     int variable
@@ -151,9 +190,11 @@ cdef struct Search:
     Py_ssize_t n_rows
     int n_variables
     const Variable* variables
-    Py_ssize_t bin_size
-    int n_bins
+    const uint16_t* bins  # rows × variables
+    const Py_ssize_t* first_entries  # where each variable's histogram starts among all, and where they end
+    int most_bins
     const double* case_weights
+    bint has_unit_weights  # or 0
 
     int n_columns
     ResponseColumn* columns
@@ -165,15 +206,17 @@ cdef struct Search:
     double prior_weight
     double noise  # risks and gains below this are rounding error
 
-    Row* members[2]  # by Role, box after box
-    Py_ssize_t n_members[2]
+    Py_ssize_t n_held_out
     uint8_t* row_flags
-    uint8_t* row_side
-    int32_t* row_label  # its box's label, plus 1 unless the row is listed
-    int n_labels
-    Row* spare_rows
-    Row* claimed_rows
-    Sum* free_histograms  # a linked list
+    Row* spare_rows  # each of these three has room for all rows and one more
+    Row* gathered_rows
+    Row* merged_rows
+    const Box* marked
+    uint64_t* marks  # the `bits` of that box
+    Box** buckets  # every box so far, by fingerprint
+    Box* with_rows  # a linked list
+    Shelf* shelves
+    int n_shelves
     int* candidates  # the variables of the scan under way
 
     ScreenColumn* screen
@@ -181,6 +224,7 @@ cdef struct Search:
     Buffer scratch
     Buffer packed  # rows on their way into histograms
     Buffer found  # a list that grows while `scratch` is in use
+    Buffer draft  # the conditions of a box that may exist already
 
     KnownCut* known_cuts  # oldest first
     int n_known_cuts
@@ -189,6 +233,8 @@ cdef struct Search:
     uint64_t n_failed_cuts  # see `Path`
 
     Chunk* arena
+    Chunk* cache  # for what can be made again
+    size_t cached_since_trim
     uint64_t random_state
     Py_ssize_t work_since_poll
     void* poll  # a Python callable that raises to stop the search
@@ -199,7 +245,3 @@ cdef inline uint64_t scramble(uint64_t bits) noexcept nogil:
     bits = (bits ^ (bits >> 30)) * <uint64_t>0xBF58476D1CE4E5B9
     bits = (bits ^ (bits >> 27)) * <uint64_t>0x94D049BB133111EB
     return bits ^ (bits >> 31)
-
-
-cdef inline Row* members_of(const Search* s, const Box* box, int role) noexcept nogil:
-    return s.members[role] + box.members[role].start

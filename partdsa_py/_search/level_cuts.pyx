@@ -179,6 +179,10 @@ cdef int _try_orders(Search* s, const Box* box, int variable, Levels* levels) ex
     for column in range(s.n_columns):
         _try_in_order_of_means(s, box, levels, column)
         note_work(s, levels.n * (levels.n + s.n_columns))
+    if s.settings.rules == TREE_RULES:  # rpart stops here
+        return 0
+    if levels.refused_gain >= levels.bar and levels.n <= MAX_LEVELS_FOR_ALL_SETS:
+        _try_all_sets(s, box, levels)
     return 0
 
 

@@ -1,6 +1,7 @@
 import _thread
 import threading
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from partdsa_py._search.routing import assign_groups
 from partdsa_py._search.search import Problem, Settings, SortedColumns
 from partdsa_py._tasks import run_on_threads
 from tests.support.problems import random_case
-from tests.support.slow_search import shortest_decimal
+from tests.support.slow_search import SlowSearch, column_costs, shortest_decimal
 
 
 def problem_of(columns, y):
@@ -137,7 +138,7 @@ def test_rows_are_routed_through_more_boxes_than_fit_in_a_word():
 
 
 def with_absent_rows(case, n_absent, rng):
-    """Add copies of rows at case weight 0. That changes the bins, and whether the search screens at all."""
+    """Add copies of rows at case weight 0. That changes the bins."""
     n = len(case.case_weights)
     rows = np.concatenate([np.arange(n), rng.integers(0, n, n_absent)])
     is_present = np.arange(len(rows)) < n
@@ -170,3 +171,45 @@ def test_an_argument_that_fails_to_convert_frees_nothing_of_an_earlier_search(me
         with pytest.raises(ValueError, match="contiguous"):
             run(Settings(), strided)
         np.testing.assert_array_equal(run(Settings(), strided.copy())[0], before[0])
+
+
+def test_levels_are_put_out_of_the_order_of_their_means_to_meet_min_bucket():
+    x = np.repeat([0.0, 1, 2], [10, 100, 10])
+    y = np.array([10, 0, -0.1])[x.astype(int), None]
+    columns = SortedColumns(x[None], [Variable("x", "unordered", ("A", "B", "C"))])
+    problem = Problem(columns, Response(y, np.ones_like(y), np.ones(1)), np.ones(120))
+    path = problem.search(Settings())
+    assert {group[0][0].levels for group in path.partitions[1]} == {frozenset({0, 2}), frozenset({1})}
+    assert path.risks[1] == pytest.approx(20 * 5.05**2 / 120)
+    assert len(problem.grow_tree(Settings(rules="tree")).boxes) == 1  # as in rpart
+
+
+@pytest.mark.parametrize("seed", range(4000, 4009))
+def test_boxes_that_come_back_after_the_cache_is_trimmed_give_the_risks_of_their_rows(seed):
+    case = random_case(seed, n_rows=(6000, 8000), min_bucket=(20, 40))
+    settings = case.settings._replace(max_groups=8, mpd=0.0, price_per_cut=2e-4, refine=True)
+    path, slow = case.problem().search(settings), SlowSearch(*case)
+    for partition, risk in zip(path.partitions, path.risks, strict=True):
+        groups = assign_groups(partition, case.variables, case.columns, len(case.case_weights))
+        costs = sum(column_costs(case.response, groups == group) for group in range(len(partition)))
+        risks = slow.scale * costs
+        assert risk == pytest.approx(
+            risks.max() / case.response.a.max() if case.response.worst_column else risks.sum()
+        )
+
+
+@pytest.mark.parametrize("n", [1, 5, 300, 20_000])
+def test_bins_part_no_equal_values_and_each_level_has_its_own(n):
+    rng = np.random.default_rng(n)
+    mostly_zero = rng.choice([-0.0, 0.0, 0.0, 1, np.nan], n) * rng.normal(size=n)
+    columns = np.array(
+        [mostly_zero, 1 + rng.integers(0, n, n) * np.finfo(float).eps, rng.integers(0, 900, n)]
+    )
+    levels = tuple(map(str, range(900)))
+    found = SortedColumns(columns, [Variable("x"), Variable("x"), Variable("x", "unordered", levels)])
+    for x, bins, n_bins, values in zip(columns, found.bins.T, found.n_bins, found.bin_values, strict=True):
+        np.testing.assert_array_equal(bins == n_bins, np.isnan(x))
+        held = [np.unique(x[bins == b]) for b in range(n_bins)]
+        assert all(lower[-1] < upper[0] for lower, upper in pairwise(held))
+        np.testing.assert_array_equal(values[:n_bins], [v[0] if len(v) == 1 else np.nan for v in held])
+    assert found.n_bins[2] == len(set(columns[2]))

@@ -174,15 +174,16 @@ class SlowSearch:
             return
         levels = [*map(int, present), *missing]
         n_columns = len(self.response.a)
-        if n_columns > 1 and len(levels) <= 10:
-            sets = [
-                {v for i, v in enumerate(levels) if bits >> i & 1} for bits in range(2, 1 << len(levels), 2)
-            ]
-        else:
+        sets = []
+        if n_columns == 1 or len(levels) > 10:  # of equal sets, one in the order of the means comes first
             orders = [
                 sorted(levels, key=lambda v, k=k: self.level_mean(rows, x, v, k)) for k in range(n_columns)
             ]
             sets = [set(order[:i]) for order in orders for i in range(1, len(levels))]
+        if len(levels) <= 10:
+            sets += [
+                {v for i, v in enumerate(levels) if bits >> i & 1} for bits in range(2, 1 << len(levels), 2)
+            ]
         for chosen in sets:
             left = frozenset(chosen if levels[0] in chosen else set(levels) - chosen)
             yield None, left, frozenset(levels) - left

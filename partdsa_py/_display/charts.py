@@ -11,7 +11,6 @@ from partdsa_py._arrays import Floats
 
 FEW_GROUPS = 4
 
-_MOST_INTERVALS = 7
 _YEARS = (1, 2, 5, 10, 20)
 _CALENDAR_STEPS = {
     "month": (1, 2, 3, 6, *(12 * years for years in _YEARS)),
@@ -49,15 +48,15 @@ class Chart(NamedTuple):
         return 0.16 if len(self.traces) <= FEW_GROUPS else 0.07
 
 
-def round_ticks(start: float, end: float, title: str = "") -> Floats:
+def round_ticks(start: float, end: float, title: str = "", most_intervals: int = 7) -> Floats:
     """Give a few round values from `start` to `end`. If the axis' `title` has days or months, they mark years."""
     span = end - start
-    steps: Sequence[float] = [digit * 10.0 ** floor(log10(span / _MOST_INTERVALS)) for digit in (1, 2, 5, 10)]
+    steps: Sequence[float] = [digit * 10.0 ** floor(log10(span / most_intervals)) for digit in (1, 2, 5, 10)]
     unit = re.search(r"(?<![a-z])(day|month)s?\)?$", title.lower())
     on_calendar = (
         _CALENDAR_STEPS[unit[1]] if unit and span >= (_SHORTEST_IN_YEARS if unit[1] == "day" else 3) else ()
     )
-    step = next(step for step in (*on_calendar, *steps) if span / step < _MOST_INTERVALS + 1)
+    step = next(step for step in (*on_calendar, *steps) if span / step < most_intervals + 1)
     ticks = np.arange(ceil(start / step - 1e-9), floor(end / step + 1e-9) + 1) * float(step)
     return np.floor(ticks) if step in on_calendar else np.array([float(f"{tick:.12g}") for tick in ticks])
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from math import floor, isfinite, isnan, log10
 from typing import NamedTuple
 
+_PHONE_CHARACTERS = 46
+
 
 class Table(NamedTuple):
     """Rows of text under a header, which may be empty."""
@@ -13,6 +15,13 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
     alignment: str
     """A letter per column: l for left, r for right, p for prose that may wrap."""
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether its columns would not fit side by side on a phone."""
+        columns = zip(self.header, *self.rows, strict=False)
+        widths = [max(map(len, ["", *heading.split(), *cells])) for heading, *cells in columns]
+        return len(widths) > 2 and sum(widths) > _PHONE_CHARACTERS
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -64,9 +64,7 @@ def _fit(family: Family, features: Features) -> Guide:
     smooth = _with_effects(family, search, fit_smooth(family, features), -np.inf)
     nothing = Ridge(np.empty((0, len(flat))), flat[:0], flat[:0], null.value, flat, null)
     sparse = _with_effects(family, search, nothing, smooth.log_evidence - _OUT_OF_REACH)
-    evidences = np.array(
-        [smooth.log_evidence, sparse.log_evidence if len(sparse.terms) else -np.inf]
-    )
+    evidences = np.array([smooth.log_evidence, sparse.log_evidence if len(sparse.terms) else -np.inf])
     share = float(np.exp(evidences[0] - np.logaddexp(*evidences)))
     index = share * smooth.index + (1 - share) * sparse.index
     index -= np.average(index, weights=features.weights)

@@ -120,6 +120,7 @@ def _size(overview: Overview) -> dict[str, Any]:
         }
         for place, (group, rule) in enumerate(zip(overview.groups, group_rules(findings), strict=True))
     ]
+    common = {"groups": groups, "hasCautions": bool(overview.cautions)}
     if card is not None:
         items = [
             {
@@ -129,10 +130,10 @@ def _size(overview: Overview) -> dict[str, Any]:
             }
             for item in card.items
         ]
-        return {"variables": card.positions, "groups": groups, "items": items, "thresholds": card.thresholds}
+        return {"variables": card.positions, **common, "items": items, "thresholds": card.thresholds}
     for group, boxes in zip(groups, findings.partition, strict=True):
         group["boxes"] = [[_condition(part, variables) for part in box] for box in boxes]
-    return {"variables": variables_in(findings.partition), "groups": groups}
+    return {"variables": variables_in(findings.partition), **common}
 
 
 def _condition(condition: Condition, variables: Sequence[Variable]) -> dict[str, Any]:

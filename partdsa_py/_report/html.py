@@ -7,12 +7,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from partdsa_py._display.text import Table
 from partdsa_py._report.by_time import by_time_notes, means_table
-from partdsa_py._report.curves import laid_out
+from partdsa_py._report.drawings import curves_drawing, plane_drawing, sizes_drawing
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.form import form_model
 from partdsa_py._report.overview import Overview
+from partdsa_py._report.plane import plane_of
 from partdsa_py._report.svg import draw_svg
-from partdsa_py._report.tables import facts_table, groups_table, legend_names, notes_of, sizes_table
+from partdsa_py._report.tables import (
+    estimate_notes,
+    facts_table,
+    groups_table,
+    legend_names,
+    notes_of,
+    rule_notes,
+    sizes_table,
+)
 from partdsa_py._report.templating import fill
 from partdsa_py._rules import simplify
 
@@ -48,33 +57,38 @@ def render_html(
         shown_size=shown_size,
         chosen_size=shown.chosen_size,
         n_sizes=len(available),
-        views=[_view(overview, shown_size) for overview in held],
+        views=[_view(overview) for overview in held],
         form=form_model(held),
-        sizes_figure=None if shown.is_fixed else _sizes_figure(shown),
+        sizes_figure=None if shown.is_fixed else sizes_drawing(shown.cv_table, shown.chosen_size),
         sections=[_section(section, f"section {place}") for place, section in enumerate(sections)],
     )
 
 
 def render_for_notebook(findings: Findings) -> str:
     """Write the groups and their rules as a fragment that takes its style from the notebook."""
-    return fill("notebook.html", method=findings.method, overview=Overview(findings), notes=findings.notes)
+    notes = [*findings.notes, *rule_notes(findings)]
+    return fill("notebook.html", method=findings.method, overview=Overview(findings), notes=notes)
 
 
-def _view(overview: Overview, shown_size: int) -> dict[str, Any]:
+def _view(overview: Overview) -> dict[str, Any]:
     """Gather what the page shows for one size."""
     findings = overview.findings
-    notes = dict.fromkeys([*notes_of(findings), *by_time_notes(findings)])
+    notes = [
+        note
+        for note in dict.fromkeys(notes_of(findings) + by_time_notes(findings))
+        if note not in overview.cautions
+    ]
+    of_tables = [*estimate_notes(findings), *by_time_notes(findings)]
     return {
         "size": overview.size,
         "overview": overview,
         "figures": _outcome_figures(findings),
-        # It takes as long to draw as all the rest, so only the sizes that matter get one.
-        "plane": _plane(findings) if overview.size in (shown_size, findings.chosen_size) else None,
+        "plane": _plane(findings),
         "tables": [table for table in (groups_table(findings), means_table(findings)) if table.rows],
         "sizes": sizes_table(findings),
         "facts": facts_table(findings),
-        "notes": [note for note in notes if note not in (*overview.cautions, *findings.notes)],
-        "limits": [note for note in findings.notes if note not in overview.cautions],
+        "notes": [note for note in notes if note in of_tables],
+        "limits": [note for note in notes if note not in of_tables],
     }
 
 
@@ -91,31 +105,21 @@ def _outcome_figures(findings: Findings) -> list[dict[str, Any]]:
                 "svg": draw_svg(partial(plot_survival, findings, **options), _INCHES, name)
             }
         else:
-            figure = {"curves": laid_out(chart, legend_names(findings), findings.outcome_name)}
+            figure = {"curves": curves_drawing(chart, legend_names(findings), findings.outcome_name)}
         figures.append(figure | {"caption": caption})
     return figures
 
 
-def _plane(findings: Findings) -> str | None:
+def _plane(findings: Findings) -> dict[str, Any] | None:
     """Draw the groups over the two covariates that the rules use most. A score is better read from its card."""
     if findings.card is not None:
         return None
     clauses = [clause for group in simplify(findings.partition, findings.variables) for clause in group]
-    uses = Counter(findings.variables[part.variable].name for clause in clauses for part in clause)
+    uses = Counter(part.variable for clause in clauses for part in clause)
     if len(uses) < 2:
         return None
-    from partdsa_py._report.plots import plot_partition
-
     (x, _), (y, _) = uses.most_common(2)
-    return draw_svg(
-        partial(plot_partition, findings, x, y), (3.2, 2.7), f"plane of {len(findings.partition)}"
-    )
-
-
-def _sizes_figure(findings: Findings) -> str:
-    from partdsa_py._report.plots import plot_cv
-
-    return draw_svg(partial(plot_cv, findings), _INCHES, "sizes")
+    return plane_drawing(plane_of(findings, x, y))
 
 
 def _section(section: Section, name: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What the report and a notebook show first: the cohort, the endpoint and the groups, in a clinician's words."""
 
+from dataclasses import replace
 from functools import cached_property
 from math import inf, isclose, isnan
 from typing import NamedTuple
@@ -7,11 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from partdsa_py._arrays import Floats
+from partdsa_py._data.words import Words
 from partdsa_py._display.colours import colour_of
 from partdsa_py._display.text import capitalised, counted, in_a_row, number
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.tables import card_table, group_clauses, group_names
 from partdsa_py._search.partition import variables_in
+
+_DAYS_IN_A_YEAR = 365.25
+_SELECTIONS = ("Subset", "Conditional on", "Honest", "Case weights")
+"""The facts that say which patients the estimates come from."""
 
 
 class Share(NamedTuple):
@@ -65,7 +71,7 @@ class Overview:
         """Survival, or the incidence of each cause. An outcome without curves has none."""
         estimates, words = self.findings.estimates, self.findings.words
         times = estimates.default_times(self.findings.outcome_name)
-        names = [words.duration(f"{time:.10g}") if words.time_unit else f"time {time:.10g}" for time in times]
+        names = _time_names(times, words)
         outlooks = []
         for title, table in estimates.every_curve_at(times, words) if len(times) else ():
             values = np.column_stack([table[name] for name in ("estimate", "lower", "upper")])
@@ -110,8 +116,12 @@ class Overview:
         return text
 
 
-_SELECTIONS = ("Subset", "Conditional on", "Honest", "Case weights")
-"""The facts that say which patients the estimates come from."""
+def _time_names(times: Floats, words: Words) -> list[str]:
+    """Name the times with their unit. Days that make whole years read as years."""
+    years = np.round(times / _DAYS_IN_A_YEAR)
+    if words.time_unit == "days" and np.array_equal(np.floor(years * _DAYS_IN_A_YEAR), times):
+        times, words = years, replace(words, time_unit="years")
+    return [words.duration(f"{time:.10g}") if words.time_unit else f"time {time:.10g}" for time in times]
 
 
 def _share(values: Floats) -> Share | None:

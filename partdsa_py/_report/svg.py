@@ -1,4 +1,4 @@
-"""Figures as SVG to put inside a page."""
+"""Matplotlib's figures as SVG to put inside a page."""
 
 import io
 import re

@@ -154,12 +154,17 @@ def grid_lines(table: Table) -> list[str]:
 
 
 def notes_of(findings: Findings) -> list[str]:
-    """List the fit's notes, after the one that explains the groups' table."""
+    """List the notes on the groups' table, the fit and the rules."""
+    return [*estimate_notes(findings), *findings.notes, *rule_notes(findings)]
+
+
+def estimate_notes(findings: Findings) -> list[str]:
+    """Explain the groups' table."""
     medians = findings.estimates.table().filter(regex="^median(_lower|_upper)?$")
     abbreviations = (
         [f"{NOT_REACHED}: not reached during follow-up."] if (medians == inf).any(axis=None) else []
     )
-    return [*abbreviations, *findings.estimates.notes(findings.words), *findings.notes, *rule_notes(findings)]
+    return [*abbreviations, *findings.estimates.notes(findings.words)]
 
 
 def rule_notes(findings: Findings) -> list[str]:

@@ -29,5 +29,7 @@ def test_sql_adds_up_the_card(score, database):
     database.store(patients)
     expected = [*zip(score.predict_points(patients), score.predict_group(patients), strict=True)]
     for dialect in {database.engine, "mysql" if database.engine == "mysql" else None}:
-        assert [tuple(row[-2:]) for row in sorted(database.run(score.to_sql("patients", dialect)))] == expected
+        assert [
+            tuple(row[-2:]) for row in sorted(database.run(score.to_sql("patients", dialect)))
+        ] == expected
         assert database.groups(score.to_sql(dialect=dialect)) == [group for _, group in expected]

@@ -82,7 +82,7 @@ def seen(page, tmp_path_factory):
         without_figures(patch)
         for name, findings, patients, _ in routing_cases():
             report = render_html([findings], len(findings.partition), "Report")
-            questions[name] = report, f"{typed_patients(patients)}.map(enter)"
+            questions[name] = report, f"{typed_patients(patients)}.map(enter)", 0
     return dict(
         zip(questions, ask_browser(questions.values(), tmp_path_factory.mktemp("pages")), strict=True)
     )
@@ -100,7 +100,7 @@ def test_the_form_gives_the_groups_of_routing(case, seen):
 def test_the_table_has_each_groups_rule_size_and_survival(seen):
     title, header, low, high = seen["table"]
     assert (title, header) == (
-        "Survival (95% CI)",
+        "Survival, with 95% CI",
         "Group Rule Patients At time 365 At time 730 At time 1095",
     )
     curve = findings_of().estimates.curves[1]

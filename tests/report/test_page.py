@@ -21,6 +21,13 @@ LONG_LABELS = {
     "progrec": "Progesteronrezeptorkonzentrationsbestimmung_im_Tumorgewebe_2",
 }
 WIDTHS = (375, 1280)
+REGIONS = """shown(".plane .number").map((number) => {
+  number.scrollIntoView({ block: "center" });
+  const { x, y, width, height } = number.getBoundingClientRect();
+  const under = document.elementsFromPoint(x + width / 2, y + height / 2).filter((part) => part.matches(".region"));
+  const key = shown(".plane .key path")[number.textContent - 1];
+  return under.map((region) => getComputedStyle(region).backgroundColor === getComputedStyle(key).stroke);
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -70,11 +77,13 @@ def seen(pages, tmp_path_factory):
     questions = {(name, width): (page, rules, width) for name, page in pages.items() for width in WIDTHS} | {
         "cut off": (pages["rules"] + cut_off, rules, 375),
         "opening": (pages["competing"], 'texts("dd")'),
+        "years": (pages["rules"], 'texts(".risk-groups thead th").slice(-3)', 1280),
         "first": (pages["coded"], 'texts("main > section:not([hidden]) > :first-child li")'),
         "thin": (pages["delayed"], 'texts("main > section:not([hidden]) > :first-child li")'),
         "fixed": (pages["fixed"], '[texts("nav"), texts("h2")]'),
         "points": (pages["score"], f"{typed_patients(BREAST.head(60))}.map({total})"),
         "incidence": (pages["competing"], answer('{hgb: "10", mspike: "2.5"}', ":is(.total, .outlook)")),
+        "plane": (pages["competing"], REGIONS),
         "empty": (pages["competing"], answer("{hgb: null, mspike: null}", "*")),
         "inside": (pages["competing"], answer('{hgb: "12", mspike: "1"}', ".caution")),
         "outside": (pages["competing"], answer('{hgb: "120", mspike: "1"}', ".caution")),
@@ -113,6 +122,7 @@ def test_the_page_opens_with_the_cohort_the_endpoint_and_the_groups(seen):
     assert patients.startswith("1,384 patients, with a median follow-up of 184 months.")
     assert "progression in 115 and death in 860; 409 had none" in endpoint
     assert groups.startswith("3 groups, by hgb and mspike. Incidence of progression at ")
+    assert seen["years"] == ["At 1 year", "At 3 years", "At 5 years"]
 
 
 def test_cautions_come_first_also_after_saving(fits, seen, tmp_path):
@@ -138,7 +148,7 @@ def test_the_form_adds_up_a_score_as_python_does(fits, seen):
 
 def test_the_form_gives_the_incidence_of_every_cause(fits, seen):
     group, lines = seen["incidence"]
-    assert lines[::4] == ["Incidence of progression (95% CI)", "Incidence of death (95% CI)"]
+    assert lines[::4] == ["Incidence of progression, with 95% CI", "Incidence of death, with 95% CI"]
     for cause, texts in ((1, lines[1:4]), (2, lines[5:])):
         for text in texts:
             time, *percents = map(float, re.findall(r"[\d.]+", text))
@@ -153,7 +163,9 @@ def test_an_empty_patient_gets_no_group(seen):
 def test_a_value_that_the_study_never_had_gets_a_caution(seen):
     assert seen["inside"] == [1, []]
     assert seen["outside"][1][0].startswith("hgb is 120, outside the study's range (about 5 to 19).")
-    assert seen["between"][1][0].startswith("nodal is 0.5, but in the study it was always 0 or 1.")
+    own, of_the_data = seen["between"][1]
+    assert own.startswith("nodal is 0.5, but in the study it was always 0 or 1.")
+    assert of_the_data.startswith("The cautions at the top")
 
 
 def test_the_drawn_curves_and_counts_are_the_estimates(fits, seen):
@@ -164,6 +176,10 @@ def test_the_drawn_curves_and_counts_are_the_estimates(fits, seen):
         x, y = np.array(re.findall(r"\d+", path), dtype=float).reshape(-1, 2).T
         height = 1 - y[x.searchsorted(2000 * 1000 / BREAST["time"].max()) - 1] / 1200
         assert height == pytest.approx(table.loc[(group, 1000), "estimate"], abs=0.001)
+
+
+def test_each_region_of_the_plane_has_the_colour_of_its_number(seen):
+    assert seen["plane"] == [[True]] * 3
 
 
 def test_a_notebook_shows_the_rules_first_and_no_script(fits):

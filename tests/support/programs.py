@@ -70,15 +70,14 @@ def run_browser(page, *flags):
 def ask_browser(questions, folder):
     """Open each (page, JavaScript expression) in a frame, and give the values. See user.js for the verbs.
 
-    A third item is the frame's width in pixels.
+    A third item is the frame's width in pixels. With 0 nothing is laid out, which saves time.
     """
     user = Path(__file__).with_name("user.js").read_text("utf-8")
     frames = []
     for place, (page, expression, *width) in enumerate(questions):
         script = f"<script>{user}; parent.answer({place}, () => {expression})</script>"
-        frames.append(
-            f'<iframe width="{width[0] if width else 375}" srcdoc="{html.escape(page + script)}"></iframe>'
-        )
+        frame = "hidden" if width == [0] else f'width="{width[0] if width else 375}"'
+        frames.append(f'<iframe {frame} srcdoc="{html.escape(page + script)}"></iframe>')
     collector = """<!DOCTYPE html><meta charset="utf-8"><pre id="answers"></pre><script>
         const answers = [];
         function answer(place, ask) {

@@ -119,6 +119,10 @@ class DelayedEstimates(SurvivalEstimates):
         entry = "Patients counted as at risk only from their entry on (left truncation)."
         return [entry + reached * (self.start > 0), *super().sentences()]
 
+    def tally(self, words: Words) -> str:
+        """Add from when the curves count, without which their heights cannot be read."""
+        return " ".join([super().tally(words), *self.notes(words)[:1]])
+
     def notes(self, words: Words) -> list[str]:
         """Say from when each curve counts."""
         if not self._is_staggered:

@@ -80,7 +80,7 @@ function cautionsAbout(values) {
 
 function showPatient() {
   const size = byId("size").value;
-  const { variables, groups, items, thresholds } = model.sizes[size];
+  const { variables, groups, items, thresholds, hasCautions } = model.sizes[size];
   const columns = new Map(fields.map((field) => [field.column, read(field)]));
   const values = new Map(variables.map((position) => [position, codedValue(model.variables[position], columns)]));
   const problems = problemsWith(columns, values);
@@ -97,6 +97,7 @@ function showPatient() {
   for (const text of number ? cautionsAbout(values) : problems) say("p", text, "caution");
   if (number) {
     showReasons(groups[number - 1], items, values);
+    if (hasCautions) say("p", "The cautions at the top of this page apply to these estimates too.", "caution");
     showOutlook(groups[number - 1]);
     showCurve(size, number);
   }
@@ -113,7 +114,7 @@ function showReasons({ rule }, items, values) {
 
 function showOutlook({ headline, outlooks }) {
   for (const [title, times, shares] of outlooks) {
-    say("p", `${title} (95% CI)`, "total");
+    say("p", `${title}, with 95% CI`, "total");
     times.forEach((time, i) => {
       say("p", `At ${time}: ${shares[i]?.join(" ") ?? "the group was not followed so long"}`, "item outlook");
     });

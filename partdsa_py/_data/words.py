@@ -30,7 +30,7 @@ class Words:
     """The labels that came with the data. They stand where `variables` has none."""
     units: Mapping[str, str] = field(default_factory=dict)
     levels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    groups: Sequence[Sequence[str]] = ()
+    groups: Sequence[Sequence[str]] = field(default_factory=list)
     """The groups' names, for each size that has them."""
     causes: Mapping[str, str] = field(default_factory=dict)
     time_unit: str = ""

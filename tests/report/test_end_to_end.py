@@ -46,6 +46,7 @@ def printed_rules(results):
     ("method", "options", "seed"),
     [(PartDSA, {"mpd": 0.0}, seed) for seed in range(10)] + [(CART, {}, seed) for seed in range(3)],
 )
+@pytest.mark.filterwarnings("ignore:.site. has .missing.")
 def test_the_printed_rules_select_the_rows_of_predict_group(method, options, seed):
     outcome, table = awkward_cohort(seed)
     fit = method(outcome, table).fit(max_groups=8, min_bucket=5, min_split=10, cv=None, select=1, **options)

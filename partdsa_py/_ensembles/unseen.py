@@ -48,7 +48,7 @@ class Unseen(ABC):
         for variable, skills in zip(users, found, strict=True):
             losses[:, variable] = skill - skills
         text += " The SD is between the shuffles: it is not a sampling error."
-        return Importance([variable.name for variable in variables], losses, measure, text)
+        return Importance(variables, losses, measure, text)
 
     @cached_property
     def _total(self) -> Floats:

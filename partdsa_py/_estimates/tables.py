@@ -18,6 +18,11 @@ def risk_labels(n_groups: int) -> list[str]:
     return ["Low", *(f"Intermediate {rank}" for rank in range(1, n_groups - 1)), "High"]
 
 
+def without_rank(label: str) -> str:
+    """Turn "Intermediate 2" into "Intermediate", to stand beside the group's own number."""
+    return label.rstrip(" 0123456789")
+
+
 def as_counts(weights: Floats) -> np.ndarray:
     """Give sums of case weights as integers if all are whole."""
     whole = weights.round()

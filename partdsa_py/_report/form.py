@@ -112,7 +112,7 @@ def _size(overview: Overview) -> dict[str, Any]:
         {
             "name": group.name,
             "colour": group.colour,
-            "headline": f"{group.size} patients in the study. {group.headline}{'.' * bool(group.headline)}",
+            "headline": f"{group.size} patients in the study{'; ' * bool(group.headline)}{group.headline}.",
             "rule": rule,
             "outlooks": [
                 (outlook.title, outlook.times, outlook.shares[place]) for outlook in overview.outlooks

@@ -16,7 +16,7 @@ from partdsa_py._report.tables import card_table, group_clauses, group_names
 from partdsa_py._search.partition import variables_in
 
 _DAYS_IN_A_YEAR = 365.25
-_SELECTIONS = ("Subset", "Conditional on", "Honest", "Case weights")
+_SELECTIONS = ("Subset", "Conditional on", "Case weights")
 """The facts that say which patients the estimates come from."""
 
 
@@ -62,7 +62,7 @@ class Overview:
         findings = self.findings
         parts = group_names(findings), group_clauses(findings), findings.estimates.headlines(findings.words)
         return [
-            Group(name, colour_of(group, self.size), clauses, counted(n), capitalised(headline) if n else "")
+            Group(name, colour_of(group, self.size), clauses, counted(n), headline if n else "")
             for group, (n, name, clauses, headline) in enumerate(zip(self._sizes, *parts, strict=True))
         ]
 
@@ -88,9 +88,12 @@ class Overview:
         text = f"{counted(n_rows)} patients"
         if findings.follow_up is not None and findings.follow_up < inf:
             text += f", with a median follow-up of {findings.words.duration(number(findings.follow_up, 3))}"
+            text += "" if findings.words.time_unit else f" (in the unit of {findings.outcome_name})"
         if not isclose(n_rows, total):
-            text += f". The counts and estimates on this page stand for {counted(total)} patients"
+            text += f". The counts and estimates here stand for {counted(total)} patients"
         facts = dict(findings.facts)
+        if "Honest" in facts:
+            text += ", who were set aside while the groups were found on the others"
         left_out = [f"{part}." for part in facts.get("Rows", "").split("; ")[1:]]
         selected = [f"{name}: {facts[name]}." for name in _SELECTIONS if name in facts]
         return " ".join([f"{text}.", *left_out, *selected])
@@ -98,7 +101,7 @@ class Overview:
     def _endpoint(self) -> str:
         findings = self.findings
         event = dict(findings.facts).get("Event")
-        unnamed = f"Time to the event ({event})" if event else findings.outcome_name
+        unnamed = f"Time to the event ({event})" if event else f"The value of {findings.outcome_name}"
         return f"{capitalised(findings.words.endpoint) or unnamed}. {findings.estimates.tally(findings.words)}".strip()
 
     def _grouping(self) -> str:

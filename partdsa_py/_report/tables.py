@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from partdsa_py._display.text import Table, capitalised, common_style, in_style, number
+from partdsa_py._estimates.tables import without_rank
 from partdsa_py._report.findings import Findings
 from partdsa_py._rules import rule_texts, simplify
 from partdsa_py._rules.reading import contradiction_notes
@@ -36,9 +37,7 @@ def group_labels(findings: Findings) -> list[str]:
     given = findings.words.names_of(len(findings.partition))
     if findings.is_fixed and not given:
         return rule_texts(findings.partition, findings.variables)
-    return [*given] or [
-        re.sub(r"^Intermediate \d+$", "Intermediate", text) for text in findings.groups["label"]
-    ]
+    return [*given] or [without_rank(text) for text in findings.groups["label"]]
 
 
 def group_names(findings: Findings) -> list[str]:

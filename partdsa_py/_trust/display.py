@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from partdsa_py._data.variable import Variable
 from partdsa_py._report.blocks import block_lines
 from partdsa_py._report.html import Section
 from partdsa_py._report.templating import fill
@@ -75,3 +76,8 @@ def _checked(include: Any, partition: Partition) -> Sequence[Displayed]:
 def only_the_first(variables: pd.DataFrame) -> str:
     """Say, after another sentence, that a table of variables has been cut short."""
     return f" The first {MOST_VARIABLES} of {len(variables):,} are shown." * (len(variables) > MOST_VARIABLES)
+
+
+def titled(table: pd.DataFrame, variables: Sequence[Variable]) -> pd.DataFrame:
+    """Put the variables' labels in place of their names, in a table to be shown."""
+    return table.rename({variable.name: variable.label for variable in variables if variable.label})

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from partdsa_py._arrays import Floats
+from partdsa_py._data.variable import Variable
 from partdsa_py._display.text import Table, common_style, in_style
 from partdsa_py._report.html import Section
-from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first
+from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first, titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,11 +21,14 @@ class Importance(Displayed):
     A covariate that is never used has 0. Covariates that can stand in for each other share their importance.
     """
 
-    def __init__(self, names: Sequence[str], losses: Floats, measure: str, text: str) -> None:
+    def __init__(self, variables: Sequence[Variable], losses: Floats, measure: str, text: str) -> None:
         # `losses` is repeats × covariates, `measure` their axis label, and `text` says how they were found.
-        frame = pd.DataFrame(losses, columns=pd.Index(names, name="variable"))
+        frame = pd.DataFrame(
+            losses, columns=pd.Index([variable.name for variable in variables], name="variable")
+        )
         table = pd.DataFrame({"importance": frame.mean(skipna=False), "sd": frame.std(skipna=False)})
         self._table = table.sort_values("importance", ascending=False, kind="stable")
+        self._shown = titled(self._table.head(MOST_VARIABLES), variables)
         self._measure = measure
         self._text = text
 
@@ -47,14 +51,14 @@ class Importance(Displayed):
         """
         from partdsa_py._trust.plots import plot_importance
 
-        return plot_importance(self._table.head(MOST_VARIABLES), self._measure, ax)
+        return plot_importance(self._shown, self._measure, ax)
 
     def _sentences(self) -> list[str]:
         return ["The importance of each covariate was measured by permuting it among held-out patients."]
 
     def _sections(self) -> list[Section]:
         text = self._text + only_the_first(self._table)
-        shown = self._table.head(MOST_VARIABLES)
+        shown = self._shown
         style = common_style(shown["importance"], digits=3)
         rows = zip(
             shown.index, in_style(shown["importance"], style), in_style(shown["sd"], style), strict=True

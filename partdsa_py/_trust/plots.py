@@ -80,17 +80,18 @@ def plot_sizes(shares: pd.Series, reported: int, ax: Axes | None) -> Axes:
 
 
 def plot_cuts(shares: pd.Series, variable: Variable, reported: Collection[Any], ax: Axes | None) -> Axes:
-    """Draw a histogram of a number's cuts, or a category's commonest."""
-    if variable.kind != "numeric":
+    """Draw a histogram of a number's cuts, or a bar for each of the commonest where there are few values."""
+    if variable.kind != "numeric" or variable.values:
         common = shares.nlargest(_MOST_NAMED_CUTS)
-        return _share_bars(ax, common, common.index.isin(reported), f"Cut on {variable.name}")
+        named = common.rename(lambda cut: f"≤ {cut:.10g}") if variable.values else common
+        return _share_bars(ax, named, common.index.isin(reported), f"Cut on {variable.title_with_unit}")
     ax = axes_or_new(ax, 5.2, 3.6)
     if len(shares):
         ax.hist(shares.index, _BINS, weights=shares, color=_OTHER)
     lines = [ax.axvline(cut, color=INK, linestyle="--", linewidth=1) for cut in sorted(reported)]
     if lines:
         add_legend(ax, lines[:1], ["Reported"], beside=False)
-    label_axes(ax, f"Cut on {variable.name}", "Cuts per resample")
+    label_axes(ax, f"Cut on {variable.title_with_unit}", "Cuts per resample")
     return ax
 
 

@@ -53,7 +53,7 @@ def resample(
         patients[weights > 0],
         weights[weights > 0],
     )
-    return Stability(variables, partition, cuts_in(partition, variables), resampled, notes)
+    return Stability(origin.dataset.schema, partition, cuts_in(partition, variables), resampled, notes)
 
 
 def _fit_resample(origin: Origin, reported: Ranking, seed: int, run: int) -> _Resample | Failure:
@@ -84,7 +84,7 @@ def _cuts(condition: Condition, variable: Variable) -> list[float] | list[str]:
     """Give a number's cuts, or name a category's. A condition on being missing alone has none."""
     if variable.kind == "numeric":
         return [bound for bound in (condition.low, condition.high) if isfinite(bound)]
-    levels = variable.levels
+    levels = variable.level_titles
     codes = admitted_levels(condition, variable)
     admitted = [code in codes for code in range(len(levels))]
     if condition.levels is None:

@@ -40,9 +40,11 @@ def held_out_importance(
         f"the fit did not see. It is the mean of {n_repeats:,} cross-validation{'s' * (n_repeats > 1)} with "
         f"{n_folds:,} folds. The SD shows how much those differ; it is not a standard error."
     )
-    names = [variable.name for variable in dataset.schema.variables]
     return Importance(
-        names, np.array(losses), f"Held-out {score} lost by shuffling", " ".join([text, *notes])
+        dataset.schema.variables,
+        np.array(losses),
+        f"Held-out {score} lost by shuffling",
+        " ".join([text, *notes]),
     )
 
 

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._arrays import Floats
-from partdsa_py._data.variable import Variable
+from partdsa_py._data.schema import Schema
 from partdsa_py._display.text import Table, number
-from partdsa_py._estimates.tables import group_table
+from partdsa_py._estimates.tables import group_table, without_rank
 from partdsa_py._report.html import Section
 from partdsa_py._report.names import position_of
 from partdsa_py._search.partition import Partition
-from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first
+from partdsa_py._trust.display import MOST_VARIABLES, Displayed, only_the_first, titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,13 +43,13 @@ class Stability(Displayed):
 
     def __init__(
         self,
-        variables: Sequence[Variable],
+        schema: Schema,
         partition: Partition,
         cuts: Cuts,
         resampled: Resampled,
         notes: Sequence[str],
     ) -> None:
-        self._variables = variables
+        self._variables, self._words = schema.variables, schema.words
         self._partition = partition
         self._size = len(partition)
         self._reported_cuts = cuts
@@ -106,7 +106,9 @@ class Stability(Displayed):
         _, _, patients, weights = self._resampled
         groups, kept = patients["group"].to_numpy() - 1, patients["keeps_rank"].to_numpy()
         sizes = np.bincount(groups, weights, self._size).astype(float)
-        return group_table(sizes, {"keeps_rank": np.bincount(groups, weights * kept, self._size) / sizes})
+        return self._words.named(
+            group_table(sizes, {"keeps_rank": np.bincount(groups, weights * kept, self._size) / sizes})
+        )
 
     def cuts(self, variable: str) -> pd.Series:
         """Tell where the cuts on one covariate fall.
@@ -143,7 +145,7 @@ class Stability(Displayed):
         """
         from partdsa_py._trust.plots import plot_variables
 
-        return plot_variables(self.table.head(MOST_VARIABLES), ax)
+        return plot_variables(titled(self.table.head(MOST_VARIABLES), self._variables), ax)
 
     def plot_sizes(self, ax: "Axes | None" = None) -> "Axes":
         """Draw how often each number of groups is chosen.
@@ -203,7 +205,7 @@ class Stability(Displayed):
         ]
 
     def _sections(self) -> list[Section]:
-        table = self.table
+        table = titled(self.table, self._variables)
         text = (
             f"The model was fitted again to {self.n_resamples:,} bootstrap resamples of the patients. The table "
             "shows how often the rules used each covariate, and where they cut it. A covariate or a cut that is "
@@ -217,7 +219,12 @@ class Stability(Displayed):
         common = table.index[table["reported"]][:_MOST_CUT_FIGURES]
         by_size = [(str(size), _percent(share)) for size, share in self.sizes.items()]
         by_group = [
-            (str(group), label, number(n), _percent(kept))
+            (
+                str(group),
+                label if self._words.names_of(self._size) else without_rank(label),
+                number(n),
+                _percent(kept),
+            )
             for group, label, n, kept in self.groups.itertuples()
         ]
         return [

@@ -62,6 +62,19 @@ def test_the_words_reach_the_figures(named):
     assert "Positive nodes ≤ 3" in words_in(named.plot_rules)
 
 
+def test_the_words_reach_stability_and_importance(named):
+    stability, importance = (
+        named.stability(n_resamples=3, n_jobs=1),
+        named.importance(cv=2, n_repeats=1, n_jobs=1),
+    )
+    assert stability.groups["label"].tolist() == WORDS["groups"]
+    for result in (stability, importance):
+        assert "pnodes" in result.table.index
+        for shown in (repr(result), words_in(result.plot)):
+            assert "Positive nodes" in shown
+            assert "pnodes" not in shown
+
+
 def test_an_event_never_labels_a_curve_of_survival(plain):
     assert "Survival (endpoint: death)" in words_in(plain.labelled(endpoint="death").plot_survival)
 

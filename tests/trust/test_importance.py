@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from partdsa_py import CART, Importance, PartDSA
+from partdsa_py._data.variable import Variable
 from tests.support.mixed_trial import CLASSES, NUMERIC, SURVIVAL, fitted, trial
 
 
@@ -37,7 +38,9 @@ def test_a_covariate_that_only_fits_noise_gains_nothing_on_held_out_rows():
 
 
 def test_the_table_has_the_mean_and_spread_of_the_repeats():
-    table = Importance(["a", "b"], np.array([[0.0, 1.0], [0.0, 2.0], [0.0, 3.0]]), "Loss", "").table
+    table = Importance(
+        [Variable("a"), Variable("b")], np.array([[0.0, 1.0], [0.0, 2.0], [0.0, 3.0]]), "Loss", ""
+    ).table
     assert table.to_dict("index") == {"b": {"importance": 2, "sd": 1}, "a": {"importance": 0, "sd": 0}}
     assert list(table.index) == ["b", "a"]
 

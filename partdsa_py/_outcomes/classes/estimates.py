@@ -73,9 +73,14 @@ class ClassEstimates(Estimates):
         return group_table(self.counts.sum(axis=1), columns)
 
     def headlines(self, words: Words) -> list[str]:
-        """Give each group's commonest class, with its share."""
+        """Give the shares of each group's three commonest classes, in the order of the classes."""
         names = [textwrap.shorten(str(name), 24, placeholder="…") for name in self.classes]
-        return [f"{shares.max():.0%} {names[shares.argmax()]}" for shares in self.shares]
+        return [
+            ", ".join(
+                f"{names[code]}: {shares[code]:.0%}" for code in sorted((-shares).argsort(kind="stable")[:3])
+            )
+            for shares in self.shares
+        ]
 
     def draw(self, ax: "Axes | None", names: Sequence[str], outcome_name: str, words: Words) -> "Axes":
         """Draw the shares of each group."""

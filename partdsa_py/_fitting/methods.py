@@ -17,7 +17,7 @@ from partdsa_py._progress import Progress
 from partdsa_py._search.search import Problem, Settings, SortedColumns
 from partdsa_py._tasks import run_on_threads
 
-# docs/choosing-a-loss.md has the measurements behind this default.
+# docs/results/defaults.md has the measurements behind this default.
 _MOST_ROWS_TO_REFINE = 5000
 
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _TIMES_NAMED = 10
 
-# docs/choosing-a-loss.md has the measurements behind these two.
+# docs/results/defaults.md has the measurements behind these two.
 _MOST_ROWS_FOR_BRIER_SHARE = 300
 _BRIER_SHARE = 0.045
 

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 import partdsa_py
-from partdsa_py import PartDSA, load, load_gbsg2
+from partdsa_py import GuidedDSA, PartDSA, PointScore, load, load_gbsg2
 from partdsa_py._cli.fit import KEYWORDS
 from tests.support.trial import FORMULA, trial
 
@@ -22,7 +23,12 @@ def summary(options=None, settings=None, data=None):
 def test_the_demo_prints_the_summary_and_spares_an_existing_file(partdsa):
     Path("partdsa-demo.html").write_text("mine")
     run = partdsa("demo")
-    assert run.out == f"{PartDSA.from_formula('Surv(time, cens) ~ .', load_gbsg2()).fit().summary()}\n"
+    groups, card = run.out.split("The same trial as a point score")
+    guided, score = (
+        model.from_formula("Surv(time, cens) ~ .", load_gbsg2()).fit() for model in (GuidedDSA, PointScore)
+    )
+    assert all(f" {ratio:.2f} " in groups for ratio in guided.groups["hazard_ratio"])
+    assert re.findall(r"\+(\d) ", card) == [*map(str, score.points["points"])]
     assert run.err == "Wrote the report to partdsa-demo-2.html.\n"
     assert Path("partdsa-demo.html").read_text() == "mine"
     assert "GBSG2" in Path("partdsa-demo-2.html").read_text(encoding="utf-8")

@@ -7,8 +7,8 @@ from typing import Any
 from partdsa_py._estimates.curves import Curve
 
 
-def to_lifelines(curves: Sequence[Curve]) -> dict[int, Any]:
-    """Fit a KaplanMeierFitter to each group's life table."""
+def to_lifelines(curves: Sequence[Curve], names: Sequence[str]) -> dict[int, Any]:
+    """Fit a KaplanMeierFitter to each group's life table. Without `names`, each is labelled by its number."""
     try:
         from lifelines import KaplanMeierFitter
         from lifelines.exceptions import StatisticalWarning
@@ -23,7 +23,7 @@ def to_lifelines(curves: Sequence[Curve]) -> dict[int, Any]:
         with warnings.catch_warnings():
             # lifelines warns that it reads fractional weights as frequencies, which is what they are here.
             warnings.simplefilter("ignore", StatisticalWarning)
-            fitters[group] = KaplanMeierFitter(label=f"Group {group}").fit(
+            fitters[group] = KaplanMeierFitter(label=names[group - 1] if names else f"Group {group}").fit(
                 time, event, entry=entry, weights=weights
             )
     return fitters

@@ -226,4 +226,6 @@ class Reports(OneSize):
         """
         from partdsa_py._report.lifelines_export import to_lifelines
 
-        return to_lifelines(self._grouping.estimates.survival_curves("to_lifelines"))
+        return to_lifelines(
+            self._grouping.estimates.survival_curves("to_lifelines"), self._words.names_of(self._size)
+        )

@@ -148,6 +148,11 @@ def distinct(values: Values, name: str) -> tuple[Integers, list[Any]]:
     """List the values that occur, and each row's position among them (-1 if it is missing)."""
     if values.dtype.kind == "c":
         raise TypeError(f"{name!r} holds complex numbers. Use their real part or their modulus.")
+    if isinstance(values, pd.Categorical):  # its own codes are several times quicker than its values
+        categories, used = values.categories.tolist(), pd.unique(values.codes)
+        used, positions = used[used >= 0], np.full(len(categories) + 1, -1)
+        positions[used] = np.arange(len(used))
+        return positions[values.codes], [_plain(categories[code]) for code in used.tolist()]
     try:
         codes, found = pd.factorize(values)
     except TypeError:
@@ -156,7 +161,11 @@ def distinct(values: Values, name: str) -> tuple[Integers, list[Any]]:
         found = pd.Index(found)
     elif found.dtype == np.float32:
         found = as_typed(np.asarray(found))
-    return codes, [value.item() if isinstance(value, np.generic) else value for value in found.tolist()]
+    return codes, [_plain(value) for value in found.tolist()]
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def recode(codes: Integers, new_codes: Sequence[float]) -> Floats:

@@ -5,12 +5,13 @@ box with a strong cut are dismissed from their histograms alone. A forest looks 
 variables. A box is scanned once, and keeps its cut.
 """
 
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from .histograms cimport is_worth_keeping, provide_histograms
 from .level_cuts cimport improve_with_levels
-from .numeric_cuts cimport improve_with_number
-from .resources cimport allocate_sums, drop_histograms, note_work
+from .numeric_cuts cimport improve_with_number, preview_number
+from .resources cimport allocate_sums, drop_histograms, note_work, reserve
 from .screening cimport prepare_screen
 from .state cimport ABSOLUTE, TIE, TRAINING, UNORDERED, Box, Search, scramble
 
@@ -18,6 +19,8 @@ cdef enum:
     # The histograms of a short, wide table do not fit in the cache, and its rows are quicker to walk through.
     MOST_ROWS_IF_WIDE = 1024
     LEAST_VARIABLES_IF_WIDE = 100
+    # From here on, reading the bins of a variable that a later one beats costs more than a preview of them all.
+    LEAST_ROWS_TO_PREVIEW = 4096
 
 
 cdef inline double _uniform(Search* s) noexcept nogil:
@@ -54,16 +57,25 @@ cdef int begin_scan(Search* s, Box* box) except -1 nogil:
 cdef int find_cut(Search* s, Box* box) except -1 nogil:
     """Find the box's best cut, unless that has been done."""
     cdef int i, variable, n_candidates = begin_scan(s, box)
-    cdef double bar
+    cdef double bar, least = s.noise
     if n_candidates == 0:
         return 0
     if _screening_pays(s):
         provide_histograms(s, box, n_candidates)
     prepare_screen(s, box)
+    cdef double* bounds = <double*>reserve(&s.packed, n_candidates * sizeof(double))
+    cdef bint previews = box.histograms != NULL and s.n_rows >= LEAST_ROWS_TO_PREVIEW
+    for i in range(n_candidates):
+        variable = s.candidates[i]
+        bounds[i] = INFINITY
+        if previews and s.variables[variable].has_mixed_bins:
+            bounds[i] = preview_number(s, box, variable, &least)
     for i in range(n_candidates):
         variable = s.candidates[i]
         note_work(s, s.n_rows // 4 + box.n_listed * s.n_columns)
-        bar = s.noise if box.cut.variable < 0 else box.cut.gain * (1 + TIE)
+        bar = least if box.cut.variable < 0 else box.cut.gain * (1 + TIE)
+        if bounds[i] < bar:
+            continue
         if s.variables[variable].kind == UNORDERED:
             improve_with_levels(s, box, variable, bar)
         else:

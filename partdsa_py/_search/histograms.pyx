@@ -9,7 +9,7 @@ left of the whole. After a join or a slide, only the rows that came or went are 
 from libc.stdint cimport uint16_t, uint64_t
 from libc.string cimport memset
 
-from .costs cimport USUAL_COLUMNS, add_entry, subtract_sums
+from .costs cimport USUAL_COLUMNS, add_entry, prefetch_sums, subtract_sums
 from .resources cimport allocate, note_work, reserve
 from .rows cimport has_bit, marks_of
 from .state cimport COUNTED, LISTED, TRAINING, Box, Row, Search, Shelf, Sum, prefetch, wide_void
@@ -17,22 +17,32 @@ from .state cimport COUNTED, LISTED, TRAINING, Box, Row, Search, Shelf, Sum, pre
 cdef enum:
     BATCH = 64  # rows whose entries are made side by side, to stay in the fastest cache
     STRIP_SIZE = 1 << 19  # bytes of histograms that are filled at a time, to stay in the second cache
-    # Histograms are kept for the largest boxes, in less than half the memory of a table of 20 columns.
-    KEPT_BYTES_PER_ROW = 64
-    LEAST_KEPT_BYTES = 1 << 20
+    # Histograms are kept for the largest boxes, in an eighth of the memory of a table of 20 columns.
+    KEPT_BYTES_PER_ROW = 20
+    LEAST_KEPT_BYTES = 1 << 22
     MOST_SHELVES = 64
     # What is left after a subtraction has the rounding error of the whole, so it must not be much lighter.
     MOST_SHRINKAGE = 1000
 
+# The histograms of some variables, on their way through a list of rows.
+cdef struct Strip:
+    Sum* histograms
+    const int* variables
+    int n_variables
+    double sign
+    Sum* entries  # room for a batch
+
 
 cdef inline void _enter_batch(
-    const Search* s, Sum* histograms, const Row* rows, Py_ssize_t n, double sign, const int* variables,
-    int n_variables, Sum* entries, int n_columns,
+    const Search* s, Strip strip, const Row* rows, Py_ssize_t n, const Row* later, Py_ssize_t n_later, int n_columns
 ) noexcept nogil:
+    cdef const int* variables = strip.variables
+    cdef Sum* entries = strip.entries
+    cdef double sign = strip.sign
     cdef const Py_ssize_t* first_entries = s.first_entries
     cdef const uint16_t* bins
     cdef const Sum* sums
-    cdef Py_ssize_t i, width = n_columns + 1
+    cdef Py_ssize_t i, place, width = n_columns + 1
     cdef int j, k
     for i in range(n):
         sums = s.row_sums + <Py_ssize_t>rows[i] * n_columns
@@ -40,33 +50,31 @@ cdef inline void _enter_batch(
             entries[i * width + k] = Sum(sign * sums[k].w, sign * sums[k].wy)
         entries[i * width + n_columns] = Sum(sign, sign * ((s.row_flags[rows[i]] & COUNTED) != 0))
     for i in range(n):
+        if i < n_later:  # the next batch arrives from memory while this one is entered
+            prefetch_sums(s.row_sums + <Py_ssize_t>later[i] * n_columns, n_columns)
+            prefetch(s.bins + <Py_ssize_t>later[i] * s.n_variables + variables[0])
+            prefetch(s.bins + <Py_ssize_t>later[i] * s.n_variables + variables[strip.n_variables - 1])
         bins = s.bins + <Py_ssize_t>rows[i] * s.n_variables
-        for j in range(n_variables):
-            add_entry(
-                histograms + (first_entries[variables[j]] + bins[variables[j]]) * width, entries + i * width, width
-            )
+        for j in range(strip.n_variables):
+            place = first_entries[variables[j]] + bins[variables[j]]
+            add_entry(strip.histograms + place * width, entries + i * width, width)
 
 
-cdef wide_void _enter_strip(
-    const Search* s, Sum* histograms, const Row* rows, Py_ssize_t n, double sign, const int* variables,
-    int n_variables, Sum* entries,
-) noexcept nogil:
+cdef wide_void _enter_strip(const Search* s, Strip strip, const Row* rows, Py_ssize_t n) noexcept nogil:
     cdef Row[<int>BATCH] listed
-    cdef Py_ssize_t start = 0, i, n_listed
+    cdef Py_ssize_t start = 0, end, i, n_listed
     while start < n:
-        n_listed = 0
-        for i in range(start, min(start + BATCH, n)):
+        end, n_listed = min(start + BATCH, n), 0
+        for i in range(start, end):
             listed[n_listed] = rows[i]
             n_listed += s.row_flags[rows[i]] & LISTED
-            prefetch(s.bins + <Py_ssize_t>rows[i] * s.n_variables + variables[0])
-            prefetch(s.bins + <Py_ssize_t>rows[i] * s.n_variables + variables[n_variables - 1])
         if s.n_columns == 1:
-            _enter_batch(s, histograms, listed, n_listed, sign, variables, n_variables, entries, 1)
+            _enter_batch(s, strip, listed, n_listed, rows + end, n - end, 1)
         elif s.n_columns == USUAL_COLUMNS:
-            _enter_batch(s, histograms, listed, n_listed, sign, variables, n_variables, entries, USUAL_COLUMNS)
+            _enter_batch(s, strip, listed, n_listed, rows + end, n - end, USUAL_COLUMNS)
         else:
-            _enter_batch(s, histograms, listed, n_listed, sign, variables, n_variables, entries, s.n_columns)
-        start += BATCH
+            _enter_batch(s, strip, listed, n_listed, rows + end, n - end, s.n_columns)
+        start = end
 
 
 cdef int _enter_rows(Search* s, Box* box, const Row* rows, Py_ssize_t n, int sign, int n_candidates) except -1 nogil:
@@ -76,7 +84,7 @@ cdef int _enter_rows(Search* s, Box* box, const Row* rows, Py_ssize_t n, int sig
     cdef int first = 0, strip = max(<int>(STRIP_SIZE // ((s.most_bins + 1) * entry_size)), 1)
     while first < n_candidates:
         strip = min(strip, n_candidates - first)
-        _enter_strip(s, box.histograms, rows, n, sign, s.candidates + first, strip, entries)
+        _enter_strip(s, Strip(box.histograms, s.candidates + first, strip, sign, entries), rows, n)
         note_work(s, n * strip * s.n_columns)
         first += strip
     return 0

@@ -38,6 +38,7 @@ cdef struct Sweep:
     Gap* tied  # the cuts with that gain
     Py_ssize_t n_tied
     Sum* left  # of the first of them
+    bint is_preview  # then no cut is noted: the bar is lifted, and `gain` bounds the cuts that may reach it
 
 
 cdef inline bint _might_reach_bar(const Search* s, const Sweep* sweep, const Sum* left) noexcept nogil:
@@ -179,7 +180,7 @@ cdef inline double _least_cost(const Search* s, int column, double w, double wy)
     return scaled_cost(s, column, w, wy)
 
 
-cdef bint _corners_reach_bar(const Search* s, const Sweep* sweep, const Screen* screen, int edge) noexcept nogil:
+cdef double _corner_bound(const Search* s, const Sweep* sweep, const Screen* screen, int edge) noexcept nogil:
     """A tighter bound than the screen's on the cuts between an edge and the next, and a slower one.
 
     Their left sums lie in a parallelogram: the bin's weight at either end of y's range has passed, or not. A gain
@@ -199,7 +200,7 @@ cdef bint _corners_reach_bar(const Search* s, const Sweep* sweep, const Screen* 
             wy = screen.wy[at] + (corner & 1) * at_high * high + (corner >> 1) * at_low * low
             least = min(least, _least_cost(s, k, w, wy) + _least_cost(s, k, whole[k].w - w, whole[k].wy - wy))
         bound += scaled_cost(s, k, whole[k].w, whole[k].wy) - least
-    return not bound + s.noise < sweep.bar * BELOW_TIES
+    return (bound + s.noise) / BELOW_TIES
 
 
 cdef void _lift_bar(Search* s, Sweep* sweep, const Screen* screen, int first, int end, Sum* left) noexcept nogil:
@@ -224,6 +225,8 @@ cdef int _sweep(Search* s, Sweep* sweep, Sum* left) except -1 nogil:
     screen_bins(s, sweep.box, variable - s.variables, left, &screen)
     # min_bucket permits the edges from `first` to before `end`, and some cuts in the bins next to those.
     cdef const double* counts = screen.wy + s.n_columns * screen.stride
+    cdef const double* n_listed = screen.w + s.n_columns * screen.stride
+    cdef double bound
     cdef int first = 1, end = screen.n + 1, edge, bin
     while first < end and counts[first] < s.settings.min_bucket:
         first += 1
@@ -232,16 +235,18 @@ cdef int _sweep(Search* s, Sweep* sweep, Sum* left) except -1 nogil:
     _lift_bar(s, sweep, &screen, first, end, left)
     for edge in range(first, min(end, screen.n) + 1):
         bin = screen.bins[edge - 1]
-        if (
-            not screen.within[edge - 1] < sweep.bar
-            and isnan(variable.bin_values[bin])
-            and screen.w[s.n_columns * screen.stride + edge] > screen.w[s.n_columns * screen.stride + edge - 1] + 1
-            and _corners_reach_bar(s, sweep, &screen, edge - 1)
-        ):
-            _left_of(s, &screen, edge - 1, left)
-            _walk_span(s, sweep, variable.bin_starts[bin], variable.bin_starts[bin + 1], left)
+        if not screen.within[edge - 1] < sweep.bar and isnan(variable.bin_values[bin]):
+            bound = _corner_bound(s, sweep, &screen, edge - 1) if n_listed[edge] > n_listed[edge - 1] + 1 else 0
+            if sweep.is_preview:
+                sweep.gain = max(sweep.gain, bound)
+            elif bound >= sweep.bar:
+                _left_of(s, &screen, edge - 1, left)
+                _walk_span(s, sweep, variable.bin_starts[bin], variable.bin_starts[bin + 1], left)
         if not screen.at_edge[edge] < sweep.bar and edge < end:
-            _try_edge(s, sweep, &screen, edge, left)
+            if sweep.is_preview:
+                sweep.gain = max(sweep.gain, screen.at_edge[edge])
+            else:
+                _try_edge(s, sweep, &screen, edge, left)
     return 0
 
 
@@ -271,23 +276,36 @@ cdef void _sum_missing(Search* s, const Sweep* sweep, Sum* entry) noexcept nogil
     entry[s.n_columns] = Sum(n, count_flagged(s, s.spare_rows, n, COUNTED))
 
 
+cdef int _sweep_both_ways(Search* s, Sweep* sweep) except -1 nogil:
+    """Try the missing values on either side, and say whether the box has any."""
+    cdef Sum* left = s.running
+    if sweep.box.histograms != NULL:
+        sweep.histogram = histogram_of(s, sweep.box, sweep.variable - s.variables)
+    # Missing rows are sorted last, so this sweep sends them right and ends on "present or missing".
+    clear_sums(left, s.n_columns + 1)
+    _sweep(s, sweep, left)
+    _sum_missing(s, sweep, left)
+    if left[s.n_columns].w == 0:
+        return False
+    sweep.missing_left = True
+    _sweep(s, sweep, left)
+    return True
+
+
+cdef double preview_number(Search* s, const Box* box, int variable, double* bar) except -1 nogil:
+    """From the histogram alone, lift `bar` to just below a gain that is reached, and bound those above it."""
+    cdef Sweep sweep = Sweep(box, s.variables + variable, NULL, False, bar[0], 0, NULL, 0, NULL, True)
+    _sweep_both_ways(s, &sweep)
+    bar[0] = sweep.bar
+    return sweep.gain
+
+
 cdef int improve_with_number(Search* s, Box* box, int variable, double bar) except -1 nogil:
     """Make the best cut on `variable` the box's cut, if its gain reaches `bar`."""
     cdef int width = s.n_columns + 1
-    cdef Sum* left = s.running
     cdef Gap* tied = <Gap*>reserve(&s.found, 2 * box.n_listed * sizeof(Gap))
-    cdef Sweep sweep = Sweep(box, s.variables + variable, NULL, False, bar, 0, tied, 0, s.running + width)
-    if box.histograms != NULL:
-        sweep.histogram = histogram_of(s, box, variable)
-
-    # Missing rows are sorted last, so this sweep sends them right and ends on "present or missing".
-    clear_sums(left, width)
-    _sweep(s, &sweep, left)
-    _sum_missing(s, &sweep, left)
-    cdef bint saw_missing = left[s.n_columns].w > 0
-    if saw_missing:
-        sweep.missing_left = True
-        _sweep(s, &sweep, left)
+    cdef Sweep sweep = Sweep(box, s.variables + variable, NULL, False, bar, 0, tied, 0, s.running + width, False)
+    cdef bint saw_missing = _sweep_both_ways(s, &sweep)
     if sweep.n_tied == 0:
         return 0
 

@@ -22,8 +22,8 @@ cdef extern from *:
 
 cdef enum:
     ALIGNMENT = 32  # so that no vector of a histogram straddles two cache lines
-    # The allowance holds about ten lists of all the rows, which is what a long search comes back to.
-    ALLOWANCE_PER_ROW = 40
+    # The allowance holds five lists of all the rows: most of what a long search comes back to.
+    ALLOWANCE_PER_ROW = 20
     LEAST_ALLOWANCE = 1 << 22  # all that a usual search of a few thousand rows makes
 
 

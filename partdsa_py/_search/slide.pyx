@@ -119,7 +119,8 @@ cdef void _start_sweep(const Search* s, const Partition* partition, Slide* slide
     for group in range(partition.n_groups):
         for k in range(s.n_columns if slide.account_of_group[group] >= 0 else 0):
             account = slide.accounts + slide.account_of_group[group] * s.n_columns + k
-            account.w, account.wy = partition.sums[group * s.n_columns + k].w, partition.sums[group * s.n_columns + k].wy
+            account.w = partition.sums[group * s.n_columns + k].w
+            account.wy = partition.sums[group * s.n_columns + k].wy
     for b in range(partition.n_boxes):
         slide.spare_counts[b] = partition.boxes[b].n_counted - s.settings.min_bucket
     slide.is_unpriced = False

@@ -92,6 +92,7 @@ def sort_columns(
     cdef uint64_t row_mask = (<uint64_t>1 << row_bits) - 1
     cdef const double* values
     cdef int32_t* rows
+    cdef double lowest
     keys = np.empty((columns.shape[0], n + 1), dtype=np.uint64)
     cdef uint64_t[:, ::1] packed = keys
     with nogil:
@@ -112,4 +113,5 @@ def sort_columns(
                 for i in range(start, end):
                     bins[column, rows[i]] = bin
                 if bin < n_bins[column]:
-                    bin_values[column, bin] = NAN if values[rows[start]] < values[rows[end - 1]] else values[rows[start]]
+                    lowest = values[rows[start]]
+                    bin_values[column, bin] = NAN if lowest < values[rows[end - 1]] else lowest

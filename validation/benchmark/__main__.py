@@ -1,103 +1,113 @@
-"""Time partdsa and its peers, and write a table and a plot. Let nothing else run meanwhile."""
+"""Time partdsa and its peers. Let nothing else run meanwhile.
+
+With no part named, all are run, and a page and a plot are written. Named parts are only printed.
+"""
 
 import argparse
-import signal
-from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
-from itertools import chain
-from math import isfinite, isnan
-from multiprocessing import get_context
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
+import pandas as pd
 from matplotlib.figure import Figure
 
-from partdsa_py._display.colours import colour_of
-from validation.benchmark import measurements
-from validation.benchmark.cases import make_table, our_fit, seconds_of
-from validation.benchmark.measurements import Comparison
-from validation.benchmark.peers import PATIENCE, python_seconds, r_versions
-from validation.reporting import RESULTS, machine, markdown_table, publish
+from validation.benchmark import headline, measurements
+from validation.benchmark.comparison import Comparison, comparison_table
+from validation.benchmark.peers import r_versions
+from validation.reporting import RESULTS, machine, publish
+
+Parts = dict[str, Callable[[], Iterator[Comparison]]]
+
+OTHERS: Parts = {
+    "outcomes": measurements.outcomes,
+    "mirror": measurements.mirror,
+    "prediction": measurements.prediction,
+    "import": measurements.importing,
+    "stability": measurements.stability,
+    "stopping": measurements.stopping,
+}
+DESIGN: Parts = {"small": measurements.small, "large": measurements.large}
+TABLES = {"cohorts": headline.cohort_table, "trees": measurements.python_trees}
 
 
-def duration(seconds: float) -> str:
-    """Write a time in a fitting unit."""
-    if not isfinite(seconds):
-        return "not installed" if isnan(seconds) else f"over {PATIENCE} s"
-    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1000:.3g} ms"
+def headline_parts(release: Path | None) -> Parts:
+    """Name the parts of the first table."""
+    return {
+        "cohorts": headline.cohorts,
+        "smooth": headline.smooth,
+        "million": headline.million,
+        "csv": headline.reading,
+        "report": partial(headline.report, release),
+    }
 
 
-def comparison_row(one: Comparison) -> list[str]:
-    """Write the ratio the way that its target is stated."""
-    speed = one.theirs / one.ours
-    row = [one.case, duration(one.ours), one.against, duration(one.theirs)]
-    if isnan(speed):
-        return [*row, "", "", ""]
-    if one.target is None:
-        return [*row, f"{speed:,.1f} × faster", "", ""]
-    met = "yes" if speed >= one.target else "**no**"
-    if one.target < 1:
-        return [*row, f"{1 / speed:.2f} × as long", f"at most {1 / one.target:g}", met]
-    return [*row, f"{speed:,.1f} × faster", f"at least {one.target:,g}", met]
+def run(parts: Iterable[Callable[[], Iterator[Comparison]]]) -> str:
+    """Print each row as it is measured, and give the table of them all."""
+    comparisons = []
+    for part in parts:
+        for comparison in part():
+            comparisons.append(comparison)
+            print(*comparison.cells(), sep=" | ", flush=True)
+    return comparison_table(comparisons)
 
 
-def draw(comparisons: Sequence[Comparison], hardware: str, path: Path) -> None:
-    """Draw our speed as a multiple of rpart's."""
-    shown = [one for one in comparisons if one.against == "rpart" and not isnan(one.theirs)][::-1]
-    figure = Figure(figsize=(8, 3.8), layout="constrained")
+def draw(seconds: pd.DataFrame, hardware: str, path: Path) -> None:
+    """Draw each model's speed on each cohort as a multiple of rpart's."""
+    speeds = seconds.drop(columns="rpart").rdiv(seconds["rpart"], axis=0)
+    speeds = speeds.sort_values(speeds.columns[0])
+    figure = Figure(figsize=(8, 6), layout="constrained")
     ax = figure.subplots()
-    bars = ax.barh(
-        [one.case for one in shown], [one.theirs / one.ours for one in shown], color=colour_of(0, 1)
-    )
-    ax.bar_label(bars, [f"{duration(one.ours)} against {duration(one.theirs)}" for one in shown], padding=4)
+    for position, (model, marker) in enumerate(zip(speeds, "osD^", strict=True)):
+        label = str(model).replace("`", "")
+        ax.plot(speeds[model], speeds.index, marker, color=f"C{position}", label=label, markersize=5)
     ax.axvline(1, color="black", linewidth=1)
-    ax.margins(x=0.45)
-    ax.set_xlabel("Speed of a cross-validated fit (rpart = 1)")
+    ax.set_xscale("log", base=2)
+    ax.xaxis.set_major_formatter("{x:.3g}")
+    ax.set_xlabel("Speed with the defaults, on one thread (rpart = 1)")
+    ax.grid(axis="y", color="0.92")
     ax.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
     figure.supxlabel(hardware, fontsize=6.5)
     figure.savefig(path, dpi=110)
 
 
-def other_peers() -> str:
-    """Tabulate the Python trees and the floor."""
-    rows = []
-    for shape in [(250, 5), (10_000, 20), (100_000, 20), (500, 5000)]:
-        table = make_table(*shape, 0)
-        ours, floor = seconds_of(our_fit(table)), measurements.floor_seconds(table)
-        peers = [duration(python_seconds(package, table)) for package in ("sksurv", "pystreed")]
-        rows.append(
-            ["{:,} × {:,}".format(*shape), duration(ours), *peers, duration(floor), f"{ours / floor:.0f}"]
-        )
-    return markdown_table(["Table", "Ours", "SurvivalTree", "pystreed", "Floor", "Ours ÷ floor"], rows)
-
-
 def main() -> None:
-    """Run every measurement."""
+    """Run the parts that are asked for."""
+    names = list(headline_parts(None) | DESIGN | OTHERS | TABLES)
     parser = argparse.ArgumentParser(prog="python -m validation.benchmark", description=__doc__)
-    parser.add_argument("--output", type=Path, default=RESULTS, help="folder for the table and the plot")
-    output = parser.parse_args().output
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
-    others = (
-        measure() for measure in (measurements.prediction, measurements.importing, measurements.stability)
+    parser.add_argument("parts", nargs="*", metavar="part", help=", ".join(names))
+    parser.add_argument(
+        "--release", type=Path, help="a built checkout of commit 27482da, for the report's row"
     )
-    comparisons = []
-    for comparison in chain(measurements.fits(), others):
-        comparisons.append(comparison)
-        print(*comparison_row(comparison), sep=" | ", flush=True)
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # one that has no freed memory to reuse
-        memory = fresh.submit(measurements.extra_memory).result()
+    parser.add_argument("--output", type=Path, default=RESULTS, help="folder for the page and the plot")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(names):
+        parser.error(f"there is no part {min(unknown)!r}; the parts are {', '.join(names)}")
+    first = headline_parts(arguments.release)
+    if arguments.parts:
+        parts = first | DESIGN | OTHERS
+        run(parts[name] for name in arguments.parts if name in parts)
+        print(*(TABLES[name]() for name in arguments.parts if name in TABLES), sep="\n\n")
+        return
     hardware = f"{machine('numpy', 'pandas', 'scikit-learn')}, {r_versions()}"
-    header = ["Case", "Ours", "Against", "Theirs", "Ratio", "Target", "Met"]
     publish(
-        output / "benchmark.md",
+        arguments.output / "benchmark.md",
         "# Benchmark",
-        f"`python -m validation.benchmark` on {hardware}.",
-        markdown_table(header, map(comparison_row, comparisons)),
-        f"At 1,000,000 × 20 on two threads, the extra memory is {memory:.1f} times the input table (target: at "
-        f"most 3), and Ctrl-C stops a fit within {duration(measurements.seconds_to_stop())} (target: 1 s).",
-        other_peers(),
-        "![Speed against rpart](benchmark.png)",
+        f"`python -m validation.benchmark` on {hardware}. [Performance](../performance.md) says what is timed.",
+        "## With the defaults",
+        "From a DataFrame and a formula to `rules`, on one thread unless the row says two. rpart grows its "
+        "survival tree to depth 4 with ten folds. A time over the cohorts is a geometric mean.",
+        run(first.values()),
+        "![Speed on each cohort against rpart](benchmark.png)",
+        headline.cohort_table(),
+        "## On the paper's design",
+        '`PartDSA` with `loss="ipcw"` and five folds, on data with two true groups. This case suits us best.',
+        run(DESIGN.values()),
+        measurements.python_trees(),
+        "## Other work",
+        run(OTHERS.values()),
     )
-    draw(comparisons, hardware, output / "benchmark.png")
+    draw(headline.cohort_seconds(), hardware, arguments.output / "benchmark.png")
 
 
 if __name__ == "__main__":

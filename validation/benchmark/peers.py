@@ -12,6 +12,7 @@ from shutil import which
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from partdsa_py import PartDSA, Surv
 from validation.benchmark.cases import covariates_of, seconds_of
@@ -20,22 +21,39 @@ PATIENCE = 30
 _NOT_INSTALLED = 3
 
 
-def r_seconds(package: str, table: pd.DataFrame) -> float:
-    """Time "rpart" or "partDSA" inside R. rpart is given the censoring weights."""
+def _r_seconds(peer: str, leading: list[ArrayLike], X: pd.DataFrame, budget: float = 1.0) -> float:
     if which("Rscript") is None:
         return nan
-    X = covariates_of(table)
-    response = PartDSA(Surv(table["time"], table["status"]), X, loss="ipcw")._loss.response()
+    is_factor = [isinstance(dtype, pd.CategoricalDtype) for dtype in X.dtypes]
+    columns = [X[name].cat.codes if factor else X[name] for name, factor in zip(X, is_factor, strict=True)]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table"
-        np.vstack([table["time"], table["status"], response.w.T, response.y.T, X.T]).astype(float).tofile(
-            path
-        )
-        command = ["Rscript", str(Path(__file__).with_suffix(".R")), package, str(path), str(len(table))]
-        finished = subprocess.run(command, capture_output=True, text=True)
+        np.vstack([*leading, *columns]).astype(float).tofile(path)
+        arguments = [
+            Path(__file__).with_suffix(".R"),
+            peer,
+            path,
+            len(X),
+            budget,
+            *np.flatnonzero(is_factor) + 1,
+        ]
+        finished = subprocess.run(["Rscript", *map(str, arguments)], capture_output=True, text=True)
     if finished.returncode not in (0, _NOT_INSTALLED):
-        raise RuntimeError(f"R's {package} failed: {finished.stderr}")
+        raise RuntimeError(f"R's {peer} failed: {finished.stderr}")
     return nan if finished.returncode else float(finished.stdout.split()[-1])
+
+
+def survival_tree_seconds(table: pd.DataFrame, budget: float = 1.0) -> float:
+    """Time rpart's own survival tree inside R, with ten folds."""
+    unused = np.zeros((2, len(table)))
+    return _r_seconds("exp", [table["time"], table["status"], unused], covariates_of(table), budget)
+
+
+def r_seconds(package: str, table: pd.DataFrame) -> float:
+    """Time "rpart" or "partDSA" inside R, with the IPCW loss. rpart is given the censoring weights."""
+    X = covariates_of(table)
+    response = PartDSA(Surv(table["time"], table["status"]), X, loss="ipcw")._loss.response()
+    return _r_seconds(package, [table["time"], table["status"], response.w.T, response.y.T], X)
 
 
 def r_versions() -> str:

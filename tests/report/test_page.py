@@ -44,6 +44,9 @@ def fits():
                 time_unit="months", causes={1: "progression", 2: "death"}
             ),
             "delayed": fit("Surv(age, left, death) ~ hgb + creat", MGUS, 3),
+            "named": fit(
+                "Surv(time, cens) ~ nodal", BREAST.assign(nodal=1 + (BREAST["pnodes"] > 3)), 2
+            ).labelled({"nodal": "Nodes"}, levels={"nodal": {1: "few", 2: "many"}}),
             "number": fit("tsize ~ pnodes + age", BREAST, 3),
             "coded": fit(
                 "Surv(time, cens) ~ nodal + age",
@@ -84,6 +87,7 @@ def seen(pages, tmp_path_factory):
         "points": (pages["score"], f"{typed_patients(BREAST.head(60))}.map({total})"),
         "incidence": (pages["competing"], answer('{hgb: "10", mspike: "2.5"}', ":is(.total, .outlook)")),
         "plane": (pages["competing"], REGIONS),
+        "names": (pages["named"], '[enter({Nodes: "few"}), enter({Nodes: "many"})]'),
         "empty": (pages["competing"], answer("{hgb: null, mspike: null}", "*")),
         "inside": (pages["competing"], answer('{hgb: "12", mspike: "1"}', ".caution")),
         "outside": (pages["competing"], answer('{hgb: "120", mspike: "1"}', ".caution")),
@@ -154,6 +158,10 @@ def test_the_form_gives_the_incidence_of_every_cause(fits, seen):
             time, *percents = map(float, re.findall(r"[\d.]+", text))
             expected = fits["competing"].incidence_at(time, cause).loc[(group, time)].iloc[:3]
             np.testing.assert_allclose(percents, 100 * expected, atol=0.5)
+
+
+def test_the_form_asks_in_the_users_words(seen):
+    assert seen["names"] == [1, 2]
 
 
 def test_an_empty_patient_gets_no_group(seen):

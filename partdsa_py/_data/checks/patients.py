@@ -24,9 +24,8 @@ _OF_PATIENT = re.compile(
 _OF_RECORD = re.compile(
     rf"(.* )?(case|record|study|submitter|unique) ?({_NUMBER})|id|id ?(no|num|number|code)"
 )
-_OF_ANYTHING = re.compile(
-    r".* id|id .*|.*(barcode|uuid)|unnamed 0|x|obs|no|index|row ?(names|number)?|seq ?no"
-)
+_OF_ANYTHING = re.compile(r".* id|id .*|.*(barcode|uuid)")
+_ROW_NUMBER = re.compile(r"Unnamed: 0|X|(?i:obs|no|index|row[ _.]?(names|number)?|seq[ _.]?no)")
 _LIKE_IDENTIFIER = re.compile(r"[A-Za-z]+[-_ ]?\d{2,}|(?=.*[A-Za-z])(?=.*\d)\w+(-\w+){2,}")
 _FEW_VALUES = 10
 _NEARLY_ALL = 0.9
@@ -48,17 +47,13 @@ def check_identifiers(columns: Floats, terms: Sequence[Term], levels: Sequence[S
         has_many_codes = len(texts) > max(_FEW_VALUES, columns.shape[1] / _FEW_VALUES) and all(
             map(_LIKE_IDENTIFIER.fullmatch, texts[:_MOST_TEXTS])
         )
-        if term.category is not None or not (naming or has_many_codes):
+        if term.category is not None or not (naming or has_many_codes or _ROW_NUMBER.fullmatch(term.name)):
             continue
         numbers = columns[position]
         if (numbers[:_MOST_TEXTS] % 1 > 0).any():
             continue
         n_values = len(pd.unique(numbers))
-        if naming is _OF_ANYTHING and not has_many_codes:
-            # A plain x may be anything, but R gives that name to the row numbers of a file.
-            is_identifier = n_values == len(numbers) and (term.name != "x")
-        else:
-            is_identifier = True
+        is_identifier = has_many_codes or naming in (_OF_PATIENT, _OF_RECORD) or n_values == len(numbers)
         if is_identifier and n_values > _FEW_VALUES:
             caution(f"{term.name!r} is a covariate, but looks like an identifier. {leave_out(term.name)}")
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from partdsa_py._arrays import Floats
 from partdsa_py._data.cautions import caution
 from partdsa_py._data.checks.codes import check_codes, check_sources
 from partdsa_py._data.checks.follow_up import check_lost_rows, check_status
@@ -37,9 +38,7 @@ def review(
         own = set(left[0].columns()) if left else {raw._time_name}
         check_leaks(columns, terms, is_category, raw.time[rows], ended[rows], own)
     elif not dataset.schema.coding.classes:
-        numbers = dataset.outcome.sort_keys[0]
-        # A measured outcome may well jump from 5 to 9.
-        check_codes(numbers[None], [raw.term], [np.abs(numbers).max() > 9], table)
+        _review_measure(dataset.outcome.sort_keys[0], raw.term, table)
     elif raw.term.category is None:
         check_unknown_levels(raw.term.name, [*map(str, dataset.schema.coding.classes)], ordered=False)
     check_codes(columns, terms, [not flag for flag in is_category], table)
@@ -59,7 +58,12 @@ def _review_follow_up(dataset: "Dataset", surv: Surv, left: Sequence[Term], tabl
     check_status(surv, written_times(left) or in_formula(surv._time_name), table.variable_labels)
     if dataset.kept is not None:
         check_lost_rows(surv, dataset.kept)
-    check_codes(surv.time[rows][None], left[:1] or [Term(surv._time_name)], [True], table)
+    _review_measure(surv.time[rows], left[0] if left else Term(surv._time_name), table)
+
+
+def _review_measure(numbers: Floats, term: Term, table: Table) -> None:
+    """Look for codes in a time or a numeric outcome, which may well jump from 5 to 9."""
+    check_codes(numbers[None], [term], [numbers.max() != 9], table)
 
 
 def _review_levels(dataset: "Dataset", terms: Sequence[Term], table: Table) -> None:

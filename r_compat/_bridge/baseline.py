@@ -25,7 +25,7 @@ from partdsa_py._for_r import (
     read_folds,
     warn,
 )
-from r_compat._bridge.follow_up import EXTENDED
+from r_compat._bridge.kinds import kind_of
 from r_compat._bridge.rpart import RpartTree
 from r_compat._bridge.values import covariate_table
 
@@ -180,7 +180,7 @@ def rpart_baseline(
         Without R or a matching rpy2. The message says what to install.
     """
     loss = _LOSSES[check_word("method", method, tuple(_LOSSES))]
-    _refuse_other_kinds(formula, data, subset)
+    outcome = _read_outcome(formula, data, subset)
     model = CART.from_formula(
         formula,
         data,
@@ -194,9 +194,9 @@ def rpart_baseline(
     dataset, pruning = model._dataset, checked_pruning(max_groups, min_bucket, min_split, cp)
     select = check_select(select, pruning.settings.max_groups, cv is not None)
     if loss == "deviance":
-        _refuse_time_zero(dataset)
+        _refuse_time_zero(dataset, outcome)
     folds = make_folds(read_folds(cv, dataset), dataset, np.random.default_rng(check_seed(seed)))
-    tree = RpartTree(pruning, Training(dataset, model._sorted_columns(), model._loss, folds))
+    tree = RpartTree(pruning, Training(dataset, model._sorted_columns(), model._loss, folds), outcome)
     size = _chosen_size(tree.cp_table, select)
     if isinstance(select, int) and size != select:
         warn(f"select={select}, but pruning gives no tree of that size. Using {size}.")
@@ -209,17 +209,14 @@ def _chosen_size(cp_table: pd.DataFrame, select: str | int) -> int:
     return choose_size(Sizes([((),) * size for size in cp_table.index], *errors), select)
 
 
-def _refuse_other_kinds(formula: str, data: Any, subset: Any) -> None:
+def _read_outcome(formula: str, data: Any, subset: Any) -> SurvivalOutcome:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the model reads the data again, and warns then
-        outcome = from_formula(formula, data, subset=subset).outcome
-    if type(outcome) in EXTENDED:
-        raise ValueError(f"rpart_baseline does not apply to {outcome.description}. Use partdsa_py.CART.")
+        return kind_of(from_formula(formula, data, subset=subset)).for_rpart()
 
 
-def _refuse_time_zero(dataset: Dataset) -> None:
-    assert isinstance(dataset.outcome, SurvivalOutcome)
-    at_zero = (dataset.outcome.time == 0) & (dataset.case_weights > 0)
+def _refuse_time_zero(dataset: Dataset, outcome: SurvivalOutcome) -> None:
+    at_zero = (outcome.time == 0) & (dataset.case_weights > 0)
     if at_zero.any():
         raise ValueError(
             f"rpart's method='exp' refuses a time of 0, as in {name_rows(dataset.index[at_zero])}. "

@@ -1,48 +1,24 @@
 """A fit's estimates against R's, for the rows that its rules put in each group."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from partdsa_py import Results
-from partdsa_py._for_r import ClassOutcome, CompetingOutcome, Curve, Dataset, NumericOutcome, label
-from r_compat._bridge.follow_up import after, follow_up, repeated
-from r_compat._bridge.report import Verdict, first_difference
+from partdsa_py._for_r import Curve, Dataset, Floats, label
+from r_compat._bridge.report import Checks, Verdict, first_difference
 from r_compat._bridge.session import RError, call
 
 _RATIOS = ["hazard_ratio", "hazard_ratio_lower", "hazard_ratio_upper"]
+_MOST_COPIES = 100_000
 _ONE_GROUP = Verdict("skipped", "there is only one group")
 _NOT_COUNTS = "the case weights are not small whole numbers, and R does not count them as patients"
 
 
-def check_estimates(fit: Results, dataset: Dataset, data: Any) -> Iterator[tuple[str, Verdict]]:
-    """Name and compare each estimate that the outcome has."""
-    outcome, estimates = dataset.outcome, fit._grouping.estimates
-    if type(estimates) is not outcome.estimates:
-        yield "estimates", Verdict("differs", f"the formula has {outcome.description}, but the fit does not")
-        return
-    if fit._fit.is_honest:
-        yield "estimates", Verdict("skipped", "an honest fit's come from only a part of the rows")
-        return
-    groups = fit.predict_group(data).to_numpy()
-    groups = groups if dataset.kept is None else groups[dataset.kept]
-    if isinstance(outcome, NumericOutcome | ClassOutcome):
-        yield "estimates", _check_means(fit, dataset, groups)
-        return
-    everyone = follow_up(dataset, groups)
-    rows = after(everyone, getattr(estimates, "start", 0.0)) if "entry" in everyone else everyone
-    competing = isinstance(outcome, CompetingOutcome)
-    checks: dict[str, Callable[[], Verdict]] = {
-        "curves": partial(_check_incidences if competing else _check_survival, estimates, rows),
-        "hazard ratios": partial(_check_comparisons, fit, rows, competing),
-        "concordance": partial(_check_concordance, fit, dataset, everyone, groups),
-    }
-    if competing and [*map(label, estimates.causes)] != [*map(label, outcome.causes)]:  # type: ignore[attr-defined]
-        yield "estimates", Verdict("differs", "the formula's cause or competing events are not the fit's")
-        return
+def skipping_r_errors(checks: dict[str, Callable[[], Verdict]]) -> Checks:
+    """Run each check. One at which R stops is skipped, with R's reason."""
     for name, check in checks.items():
         try:
             yield name, check()
@@ -50,14 +26,9 @@ def check_estimates(fit: Results, dataset: Dataset, data: Any) -> Iterator[tuple
             yield name, Verdict("skipped", str(error))
 
 
-def _check_means(fit: Results, dataset: Dataset, groups: np.ndarray) -> Verdict:
-    outcome, table = dataset.outcome, fit.groups
-    if isinstance(outcome, ClassOutcome):
-        values = {f"share_{name}": 1.0 * (outcome.codes == at) for at, name in enumerate(outcome.classes)}
-    elif isinstance(outcome, NumericOutcome) and "mean" in table:
-        values = {"mean": outcome.values}
-    else:
-        return Verdict("skipped", "R has no weighted median")
+def check_means(fit: Results, dataset: Dataset, groups: np.ndarray, values: dict[str, Floats]) -> Verdict:
+    """Compare columns of the groups' table with the weighted means of the `values` under their names."""
+    table = fit.groups
     if absent := [name for name in values if name not in table]:
         return Verdict("differs", f"the fit has no {absent[0]}")
     theirs = call("group_means", y=values, w=dataset.case_weights, group=groups, n_groups=fit.n_groups)
@@ -69,7 +40,8 @@ def _check_means(fit: Results, dataset: Dataset, groups: np.ndarray) -> Verdict:
     ) or Verdict("agrees", f"{', '.join(['n', *values])} of {fit.n_groups} groups")
 
 
-def _check_survival(estimates: Any, rows: pd.DataFrame) -> Verdict:
+def check_survival(estimates: Any, rows: pd.DataFrame) -> Verdict:
+    """Compare each group's survival curve."""
     for group, curve in enumerate(estimates.curves, 1):
         own = rows[rows["group"] == group]
         theirs = call("survival_curve", d=own) if len(own) else pd.DataFrame()
@@ -84,8 +56,9 @@ def _check_survival(estimates: Any, rows: pd.DataFrame) -> Verdict:
     return _curves_agree("numbers at risk, survival and 95% bands", estimates.curves)
 
 
-def _check_incidences(estimates: Any, rows: pd.DataFrame) -> Verdict:
-    copies = repeated(rows)
+def check_incidences(estimates: Any, rows: pd.DataFrame) -> Verdict:
+    """Compare each group's cumulative incidence of each cause."""
+    copies = _repeated(rows)
     rows, causes = rows if copies is None else copies, estimates.causes
     for group, curves in enumerate(estimates.curves, 1):
         own = rows[rows["group"] == group]
@@ -132,17 +105,25 @@ def _difference_in_curve(
     )
 
 
-def _check_comparisons(fit: Results, rows: pd.DataFrame, competing: bool) -> Verdict:
+class Regression(NamedTuple):
+    """A function of bridge.R that compares the groups, and the words for its ratios and its test."""
+
+    function: str
+    ratios: str
+    test: str
+
+
+def check_comparisons(fit: Results, rows: pd.DataFrame, regression: Regression) -> Verdict:
+    """Compare the hazard ratios and the test."""
     if fit.n_groups == 1:
         return _ONE_GROUP
-    if (copies := repeated(rows)) is None:
+    if (copies := _repeated(rows)) is None:
         return Verdict("skipped", _NOT_COUNTS)
     if copies["group"].nunique() < fit.n_groups:
         return Verdict("skipped", "a group has none of these rows")
     # R warns of a ratio that is 0 or infinite, for which it gives a large number.
-    theirs = call("fine_gray" if competing else "cox", strict=True, d=copies)
-    what = "subdistribution hazard ratios with robust" if competing else "hazard ratios with"
-    test = "robust score test" if competing else "log-rank test"
+    function, what, test = regression
+    theirs = call(function, strict=True, d=copies)
     if difference := first_difference(
         fit.groups[_RATIOS].iloc[1:],
         theirs["ratios"],
@@ -159,7 +140,8 @@ def _check_comparisons(fit: Results, rows: pd.DataFrame, competing: bool) -> Ver
     ) or Verdict("agrees", f"{what} 95% limits, and the {test}")
 
 
-def _check_concordance(fit: Results, dataset: Dataset, rows: pd.DataFrame, groups: np.ndarray) -> Verdict:
+def check_concordance(fit: Results, dataset: Dataset, rows: pd.DataFrame, groups: np.ndarray) -> Verdict:
+    """Compare Harrell's concordance."""
     if fit.n_groups == 1:
         return _ONE_GROUP
     weights = dataset.case_weights
@@ -167,3 +149,11 @@ def _check_concordance(fit: Results, dataset: Dataset, rows: pd.DataFrame, group
     return first_difference([ours], call("harrell", d=rows), lambda _: "the concordance") or Verdict(
         "agrees", f"Harrell's, {ours:.4f}"
     )
+
+
+def _repeated(rows: pd.DataFrame) -> pd.DataFrame | None:
+    """Repeat each row by its weight, if that can be done. R's own weights do not count as patients."""
+    weights = rows["w"].to_numpy()
+    if (weights % 1).any() or weights.sum() > max(_MOST_COPIES, len(rows)):
+        return None
+    return rows.iloc[np.repeat(np.arange(len(rows)), weights.astype(int))].assign(w=1.0)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from partdsa_py import Results
-from partdsa_py._for_r import Dataset, SortedColumns, build_loss
+from partdsa_py._for_r import Dataset, SortedColumns, SurvivalOutcome, build_loss
 from r_compat._bridge.report import Verdict, first_difference
 from r_compat._bridge.weight_checks import check_weights
 
 _NO_DATA = Verdict("skipped", "a fit that was loaded or converted does not keep them")
 
 
-def check_fit_weights(fit: Results, dataset: Dataset) -> Verdict:
+def check_fit_weights(fit: Results, dataset: Dataset, outcome: SurvivalOutcome) -> Verdict:
     """Compare the censoring weights of the fit's own data with those that R derives from `dataset`."""
     if fit._origin is None:
         return _NO_DATA
@@ -20,7 +20,7 @@ def check_fit_weights(fit: Results, dataset: Dataset) -> Verdict:
     loss = build_loss(own, options)
     if fit._findings.is_fixed or loss.name == "deviance":
         return Verdict("skipped", "it uses none")
-    return check_weights(dataset, loss)
+    return check_weights(dataset, outcome, loss)
 
 
 def check_refit(fit: Results, dataset: Dataset) -> Verdict:

@@ -7,11 +7,9 @@ from copy import deepcopy
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from partdsa_py import Surv
-from partdsa_py._for_r import ClassOutcome, Dataset, NumericOutcome, SurvivalOutcome
-from r_compat._bridge.follow_up import EXTENDED
+from r_compat._bridge.kinds import Kind
 from r_compat._bridge.report import Verdict, first_difference
 from r_compat._bridge.session import RError, call
 from r_compat._bridge.values import covariate_table
@@ -26,9 +24,10 @@ _CONTROL: dict[str, Any] = {"vfold": 2, "cut.off.growth": 4, "MPD": 0.05}
 _SECONDS = 120
 
 
-def check_partdsa(dataset: Dataset, seed: int) -> Verdict:
+def check_partdsa(kind: Kind[Any], seed: int) -> Verdict:
     """Fit both ways from one seed, and compare each size's risks and predictions."""
-    if type(dataset.outcome) in EXTENDED:
+    dataset = kind.dataset
+    if not kind.in_partdsa:
         return Verdict("skipped", f"R's partDSA has no method for {dataset.outcome.description}")
     if not call("has_package", name="partDSA")[0]:
         return Verdict("skipped", 'R\'s partDSA is not installed. In R, run install.packages("partDSA")')
@@ -39,7 +38,7 @@ def check_partdsa(dataset: Dataset, seed: int) -> Verdict:
     if not len(used):
         return Verdict("skipped", "no row has a covariate")
     x = covariate_table(dataset.columns[used][:, rows], [dataset.schema.variables[at] for at in used])
-    y, event = _outcome(dataset, rows)
+    y, event = kind.for_partdsa(rows)
     r_seed = int(rng.integers(2**31 - 1))
     try:
         with _seeded(r_seed), warnings.catch_warnings():
@@ -68,17 +67,6 @@ def _seeded(seed: int) -> Iterator[None]:
         yield
     finally:
         vars(stream._stream).update(before)
-
-
-def _outcome(dataset: Dataset, rows: np.ndarray) -> tuple[Any, Any]:
-    outcome = dataset.outcome
-    if isinstance(outcome, SurvivalOutcome):
-        time = outcome.time[rows]
-        return np.log(time) if time.all() else time, outcome.event[rows]
-    if isinstance(outcome, NumericOutcome):
-        return outcome.values[rows], None
-    assert isinstance(outcome, ClassOutcome)
-    return pd.Categorical(outcome.codes[rows]), None
 
 
 def _difference(ours: Any, theirs: dict[str, Any], labels: list[Any]) -> Verdict | None:

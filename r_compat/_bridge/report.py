@@ -1,6 +1,6 @@
 """What `cross_check` found."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from textwrap import fill
 from typing import Any, Literal, NamedTuple
 
@@ -15,6 +15,10 @@ class Verdict(NamedTuple):
 
     result: Literal["agrees", "differs", "skipped"]
     detail: str
+
+
+Checks = Iterator[tuple[str, Verdict]]
+"""Verdicts by the names of their checks."""
 
 
 def first_difference(

@@ -18,7 +18,9 @@ class RpartTree:
     With `exposure`, the deviance is fitted to those rescaled times and not to rpart's own.
     """
 
-    def __init__(self, method: Pruning, training: Training, exposure: Floats | None = None) -> None:
+    def __init__(
+        self, method: Pruning, training: Training, outcome: SurvivalOutcome, exposure: Floats | None = None
+    ) -> None:
         require_packages("rpart", "survival")
         dataset = training.dataset
         self.rows = rows = dataset.case_weights > 0
@@ -27,7 +29,7 @@ class RpartTree:
         self._tree = call(
             "grow_tree",
             x=covariate_table(dataset.columns[:, rows], dataset.schema.variables),
-            **_outcome(training, exposure),
+            **_outcome(training, outcome, exposure),
             folds=self._folds,
             min_bucket=method.settings.min_bucket,
             min_split=method.settings.min_split,
@@ -61,9 +63,8 @@ class RpartTree:
         return table.iloc[:, : len(self.cp_table)].set_axis(self.cp_table.index, axis=1)
 
 
-def _outcome(training: Training, exposure: Floats | None) -> dict[str, Any]:
-    outcome, weights = training.dataset.outcome, training.dataset.case_weights
-    assert isinstance(outcome, SurvivalOutcome)
+def _outcome(training: Training, outcome: SurvivalOutcome, exposure: Floats | None) -> dict[str, Any]:
+    weights = training.dataset.case_weights
     rows = weights > 0
     if training.loss.name == "ipcw":
         response = training.loss.response(None)

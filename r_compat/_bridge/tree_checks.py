@@ -26,13 +26,13 @@ _RPART_BREAKS_TIES = "rpart may take another of them"
 class TreeCheck:
     """The same tree grown here and in rpart, on complete covariates."""
 
-    def __init__(self, method: Pruning, training: Training) -> None:
+    def __init__(self, method: Pruning, training: Training, outcome: SurvivalOutcome) -> None:
         self._training = training
         self._ours = PruningSequence(method, training)
         self._scored = [self._ours.score(held_out) for held_out in training.held_out_rows()]
         self._sizes = self._ours.sizes(self._scored)
-        exposure, self._caveat = _exposure_for_rpart(training)
-        self._theirs = RpartTree(method, training, exposure)
+        exposure, self._caveat = _exposure_for_rpart(training, outcome)
+        self._theirs = RpartTree(method, training, outcome, exposure)
         self._table = _without_rounding_steps(self._theirs.cp_table, method.cp)
 
     def verdicts(self) -> tuple[Verdict, Verdict]:
@@ -116,10 +116,9 @@ def _listed(sizes: Iterable[int]) -> str:
     return ", ".join(map(str, sizes))
 
 
-def _exposure_for_rpart(training: Training) -> tuple[Floats | None, str]:
+def _exposure_for_rpart(training: Training, outcome: SurvivalOutcome) -> tuple[Floats | None, str]:
     """Give rpart our rescaled times where it cannot make them itself, and say so."""
-    outcome, weights = training.dataset.outcome, training.dataset.case_weights
-    assert isinstance(outcome, SurvivalOutcome)
+    weights = training.dataset.case_weights
     if training.loss.name == "deviance":
         for applies, reason in (
             (np.ptp(weights[weights > 0]) > 0, "its own ignore case weights"),

@@ -12,9 +12,10 @@ from partdsa_py._for_r import Floats, Integers, NumericOutcome, Settings, Sorted
 from r_compat._mirror.control import BOOSTING_SIZES
 from r_compat._mirror.fields import Fields
 from r_compat._mirror.fit import Fitter
-from r_compat._mirror.inputs import Sample, encode
+from r_compat._mirror.fitted import encode_for
 from r_compat._mirror.progress import log
 from r_compat._mirror.r_text import vector_lines
+from r_compat._mirror.rows import Sample
 from r_compat._mirror.stream import shuffle
 
 _N_BLOCKS = 5
@@ -40,17 +41,13 @@ class BoostFit(Fields):
 
     def _predict(self, newdata: Any) -> pd.Series:
         models = self.Training_Set_Models
-        columns, index = encode(
-            self._schema, newdata, sorted(set().union(*(m._variables_used() for m in models)))
-        )
+        columns, index = encode_for(models, newdata)
         return pd.Series(sum(model._predict_columns(columns) for model in models), index, name="prediction")
 
 
 def fit_boost(fitter: Fitter, training: Sample, test: Sample, n_workers: int) -> BoostFit:
     """Choose the size and the number of rounds, and fit them on all rows."""
-    if not isinstance(training.outcome, NumericOutcome) or not isinstance(test.outcome, NumericOutcome):
-        raise ValueError("boost=1 needs a numeric outcome, as in R. For a censored one, use PartDSABoost.")
-    values = training.outcome.values
+    values, test_values = (fitter.kind.values_to_boost(rows.outcome) for rows in (training, test))
     settings, n_rounds = _cross_validate(fitter, training, values, n_workers)
     log.info("boosting %d rounds of size %d", n_rounds, settings.max_groups)
     models, errors, test_errors = [], [], []
@@ -61,7 +58,7 @@ def fit_boost(fitter: Fitter, training: Sample, test: Sample, n_workers: int) ->
         predicted += model._predict_columns(test.columns)
         models.append(model)
         errors.append(((values - fitted) ** 2).sum())
-        test_errors.append(((test.outcome.values - predicted) ** 2).sum())
+        test_errors.append(((test_values - predicted) ** 2).sum())
         log.debug("round %d: sum of squares %g", len(models), errors[-1])
     return BoostFit(
         {

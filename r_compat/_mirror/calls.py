@@ -6,12 +6,13 @@ import numpy as np
 
 from partdsa_py._for_r import Schema, check_whole, listing, read_weights, warn
 from r_compat._mirror.boost import BoostFit, fit_boost
-from r_compat._mirror.control import DEFAULTS, Control, as_control
+from r_compat._mirror.control import DEFAULTS, as_control
 from r_compat._mirror.fields import take_dotted
 from r_compat._mirror.fit import Fitter, fit_sizes
-from r_compat._mirror.inputs import Sample, read_test, read_training
+from r_compat._mirror.inputs import read_test, read_training
 from r_compat._mirror.leafy import LeafyFit, fit_leafy
 from r_compat._mirror.model import DSA, single_model
+from r_compat._mirror.rows import Sample
 
 
 def partDSA(
@@ -72,14 +73,14 @@ def partDSA(
     schema, training = read_training(x, y, wt, data)
     test = _read_test_set(schema, training, (y if data is None else data) if schema.formula else x, **given)
     fitter = Fitter(schema, training, control)
-    _check_missing(schema, control, test)
+    _check_missing(fitter, test)
     _warn_of_ignored(fitter, training, test)
     if control.leafy:
         return fit_leafy(fitter, training, test, n_workers)
     if control.boost:
         return fit_boost(fitter, training, test or training, n_workers)
     fit = fit_sizes(fitter, training, test or training, n_workers)
-    if (fit.IkPn_risks[:-1] < 0.5e-5).any() and schema.coding.kind != "class":
+    if (fit.IkPn_risks[:-1] < 0.5e-5).any() and fitter.kind.has_unit:
         warn(
             "Risks round to 0 at R's five decimals, so moves cannot be compared and R may never end. "
             "If the outcome is on a tiny scale, multiply it by a constant."
@@ -102,11 +103,12 @@ def _read_test_set(
     return training._replace(wt=read_weights(wt_test, schema.table_of(x)))
 
 
-def _check_missing(schema: Schema, control: Control, test: Sample | None) -> None:
+def _check_missing(fitter: Fitter, test: Sample | None) -> None:
+    schema, control = fitter.schema, fitter.control
     in_training = [variable.name for variable in schema.variables if variable.has_missing]
     names = np.array([variable.name for variable in schema.variables])
     incomplete = in_training or (test and names[np.isnan(test.columns).any(axis=1)].tolist())
-    uses_cox = control.wt_method == "Cox" and schema.coding.kind == "survival"
+    uses_cox = control.wt_method == "Cox" and "wt.method" in fitter.kind.own_options
     if incomplete and (uses_cox or control.missing == "no"):
         setting = 'wt.method="Cox"' if uses_cox else 'missing="no"'
         raise ValueError(
@@ -121,17 +123,17 @@ def _check_missing(schema: Schema, control: Control, test: Sample | None) -> Non
 
 
 def _warn_of_ignored(fitter: Fitter, training: Sample, test: Sample | None) -> None:
-    control, loss = fitter.control, fitter.loss
-    censored = loss.outcome_class == "survival"
+    control, loss, kind = fitter.control, fitter.loss, fitter.kind
+    weighs_censoring = "wt.method" in kind.own_options
     needs = {
         "brier.vec": ('loss.function="Brier"', loss.name == "Brier"),
         "IBS.wt": ('loss.function="Brier"', loss.name == "Brier"),
-        "wt.method": ("a censored outcome", censored),
-        "cox.vec": ('wt.method="Cox"', censored and control.wt_method == "Cox"),
+        "wt.method": ("a censored outcome", weighs_censoring),
+        "cox.vec": ('wt.method="Cox"', weighs_censoring and control.wt_method == "Cox"),
         "leafy.random.num.variables.per.split": ("leafy=1", control.leafy),
         "leafy.num.trees": ("leafy=1", control.leafy),
         "leafy.subsample": ("leafy=1", control.leafy),
-        "partial": ("leafy=1 and a numeric outcome", control.leafy and loss.outcome_class == "numeric"),
+        "partial": ("leafy=1 and a numeric outcome", control.leafy and "partial" in kind.own_options),
         "boost.rounds": ("boost=1", control.boost),
     }
     for name in control._changed():
@@ -139,8 +141,8 @@ def _warn_of_ignored(fitter: Fitter, training: Sample, test: Sample | None) -> N
             warn(f"{name} is ignored, as in R: it needs {needs[name][0]}.")
     if (control.leafy or control.boost) and control.vfold not in (1, 10, 5 * control.boost):
         warn("vfold is ignored, as in R: bagging uses no folds, and boosting always five.")
-    if loss.outcome_class != "numeric" and any((rows.wt != 1).any() for rows in (training, test) if rows):
-        warn(f"wt and wt.test are ignored for a {loss.outcome_class} outcome, as in R. partdsa_py uses them.")
+    if "wt" not in kind.own_options and any((rows.wt != 1).any() for rows in (training, test) if rows):
+        warn(f"wt and wt.test are ignored for a {kind.r_class} outcome, as in R. partdsa_py uses them.")
     if loss.name == "L1":
         warn('loss.function="L1" means L2, as in R. For absolute error, use partdsa_py with loss="l1".')
     if control.MPD == 0:

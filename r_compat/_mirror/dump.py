@@ -7,9 +7,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import IO, Any
 
-import numpy as np
-
-from partdsa_py._for_r import label, write_atomically
+from partdsa_py._for_r import write_atomically
 from r_compat._mirror.model import DSA, single_model
 from r_compat._mirror.r_text import format_number
 
@@ -55,11 +53,9 @@ def _document(model: DSA) -> Iterator[str]:
 
 def _sections(model: DSA, size: int, group: int, picture: str) -> Iterator[str]:
     """Describe each box of a group."""
-    boxes, predicted = model.IkPn[size - 1][group], model._predictions[size - 1][group]
-    value = (
-        f"{model._printed_means(size)[group]:f}"
-        if model.y_levels is None
-        else escape(label(model.y_levels[predicted]))
+    boxes = model.IkPn[size - 1][group]
+    value = escape(
+        model._kind.dumped_values(model._predictions[size - 1], model.coefficients[size - 1])[group]
     )
     for section, box in enumerate(boxes, 1):
         yield (
@@ -90,26 +86,11 @@ class _Painter:
         self._ax.tick_params(labelsize=7)
 
     def png(self, size: int, group: int) -> bytes:
-        """Draw a group's classes or numbers. Censored outcomes are not kept, so draw the groups' means."""
+        """Draw one group of one size."""
         model, ax = self._model, self._ax
         for artist in [*ax.lines, *ax.patches]:
             artist.remove()
-        if model.datalist is None:
-            ax.bar(
-                range(1, size + 1),
-                model._predictions[size - 1],
-                color=np.where(np.arange(size) == group, "C0", "0.8"),
-            )
-            ax.set(xlim=(0.4, size + 0.6), xticks=range(1, size + 1))
-        elif model.y_levels is None:
-            ax.update_datalim(np.column_stack([np.ones_like(model.datalist[0][0]), model.datalist[0][0]]))
-            ax.boxplot(model.datalist[size - 1][group], widths=0.5, manage_ticks=False)
-            ax.set(xlim=(0.5, 1.5), xticks=[])
-        else:
-            counts = model.datalist[size - 1][group].value_counts()
-            ax.bar(range(len(counts)), counts / max(counts.sum(), 1), color="C0")
-            ax.set_xticks(range(len(counts)), list(map(label, counts.index)), parse_math=False)
-            ax.set_ylim(0, 1)
+        model._kind.draw(ax, model._predictions[size - 1], model.datalist, group)
         picture = io.BytesIO()
         self._figure.savefig(picture, format="png", dpi="figure", metadata={"Software": None})
         return picture.getvalue()

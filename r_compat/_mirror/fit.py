@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from partdsa_py._for_r import (
-    ClassOutcome,
     Floats,
     Integers,
     Partition,
@@ -17,17 +16,17 @@ from partdsa_py._for_r import (
     Schema,
     Settings,
     SortedColumns,
-    SurvivalOutcome,
     assign_groups,
     run_on_threads,
     warn,
 )
 from r_compat._mirror.control import Control
 from r_compat._mirror.gaps.search import search_with_gaps
-from r_compat._mirror.inputs import Sample, as_level_numbers, impute
-from r_compat._mirror.loss import Loss
+from r_compat._mirror.inputs import as_level_numbers, impute
+from r_compat._mirror.kinds import kind_of
 from r_compat._mirror.model import DSA, PartDSAFit
 from r_compat._mirror.progress import log
+from r_compat._mirror.rows import Sample
 from r_compat._mirror.stream import draw_folds, skip
 
 
@@ -48,9 +47,14 @@ class Fitter:
 
     def __init__(self, schema: Schema, training: Sample, control: Control) -> None:
         self.schema, self.control = schema, control
-        self.loss = Loss(control, training, schema.variables)
-        self.settings = control._settings(self.loss.rules)
+        self.kind = kind_of(schema.coding)
+        self.loss = self.kind.loss(control, training.outcome, schema.variables)
+        self.settings = control._settings(self.kind.rules)
         self.variables = as_level_numbers(schema.variables)
+
+    def response(self, sample: Sample) -> Response:
+        """Give what the search is to fit in these rows."""
+        return self.loss.response(sample.outcome, sample.wt, sample.columns)
 
     def search(self, sample: Sample, response: Response, settings: Settings) -> Searched:
         """Find the best partition of each size."""
@@ -92,12 +96,13 @@ class Fitter:
                     "because there are none, in the data or in a fold. Here the means come from all rows."
                 )
         groups = self._groups(path.partitions, impute(test.columns, training.columns, self.schema.variables))
-        return self.loss.risks(trained if test is training else self.loss.response(test), means, groups)
+        predicted = np.array([mean[group] for mean, group in zip(means, groups, strict=True)])
+        return self.loss.risks(trained if test is training else self.response(test), predicted)
 
     def fold_risks(self, training: Sample, folds: Integers, fold: int) -> tuple[Floats, int]:
         """Search without a fold. Give each size's risk on it, or NaN if it was not reached, and the failed cuts."""
         kept, held_out = (training.take(np.flatnonzero(rows)) for rows in (folds != fold, folds == fold))
-        response = self.loss.response(kept)
+        response = self.response(kept)
         path = self.search(kept, response, self.settings)
         log.debug("fold %d: %d rows held out, %d sizes found", fold + 1, len(held_out.wt), len(path.risks))
         risks = np.full(self.settings.max_groups, np.nan)
@@ -105,9 +110,8 @@ class Fitter:
         return risks, path.n_failed_cuts
 
     def use_up_random_numbers(self, n_failed_cuts: int) -> None:
-        """Move the stream on as R does, which draws a number whenever it finds no cut for classes."""
-        if self.loss.outcome_class == "factor":
-            skip(n_failed_cuts)
+        """Move the stream on as R does when it finds no cut."""
+        skip(n_failed_cuts * self.kind.draws_per_failed_cut)
 
     def fields(self, path: Searched, settings: Settings) -> dict[str, Any]:
         """Give the fields that every model has and that cost nothing."""
@@ -115,12 +119,12 @@ class Fitter:
             "cut.off.growth": settings.max_groups,
             **{name: self.control[name] for name in ("minsplit", "minbuck", "MPD")},
             "IkPn.risks": np.array(path.risks),
-            "options": self.loss.options(),
+            "options": {"loss.fx": self.loss.name, "outcome.class": self.kind.r_class, **self.loss.options()},
         }
 
     def member(self, sample: Sample, settings: Settings) -> DSA:
         """Fit one member of an ensemble."""
-        response = self.loss.response(sample)
+        response = self.response(sample)
         path = self.search(sample, response, settings)
         predictions = list(map(self.loss.predictions, path.means))
         fields = self.fields(path, settings) | {"x": None, "y": None}
@@ -133,7 +137,7 @@ def fit_sizes(fitter: Fitter, training: Sample, test: Sample, n_workers: int) ->
         _cross_validate(fitter, training, n_workers) if fitter.control.vfold > 1 else [None] * 3
     )
     log.info("searching all %d rows", len(training.wt))
-    response = fitter.loss.response(training)
+    response = fitter.response(training)
     path = fitter.search(training, response, fitter.settings)
     fitter.use_up_random_numbers(path.n_failed_cuts)
     fields = fitter.fields(path, fitter.settings) | {
@@ -149,18 +153,9 @@ def fit_sizes(fitter: Fitter, training: Sample, test: Sample, n_workers: int) ->
     )
 
 
-def strata_of(sample: Sample) -> Integers:
-    """Give the strata within which folds are drawn: the censored rows first, or the classes in order."""
-    if isinstance(sample.outcome, SurvivalOutcome):
-        return sample.outcome.event.astype(np.intp)
-    if isinstance(sample.outcome, ClassOutcome):
-        return sample.outcome.codes
-    return np.zeros(len(sample.wt), dtype=np.intp)
-
-
 def _cross_validate(fitter: Fitter, training: Sample, n_workers: int) -> tuple[Floats, Floats, Integers]:
     """Give each size's mean risk and standard deviation over the folds that reached it, and their number."""
-    folds = draw_folds(strata_of(training), fitter.control.vfold)
+    folds = draw_folds(fitter.kind.strata(training.outcome), fitter.control.vfold)
     if not folds.any():
         raise ValueError("There are too few rows to cross-validate. Pass vfold=1.")
     tasks = [partial(fitter.fold_risks, training, folds, fold) for fold in range(folds.max() + 1)]

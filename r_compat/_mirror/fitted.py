@@ -8,25 +8,22 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from partdsa_py import Surv
 from partdsa_py._for_r import (
     Box,
-    ClassOutcome,
     Flags,
     Floats,
     Integers,
-    NumericOutcome,
     Partition,
     Response,
     Schema,
-    SurvivalOutcome,
     assign_groups,
     listing,
     variables_in,
 )
 from r_compat._mirror.fields import Fields
-from r_compat._mirror.inputs import Sample, as_level_numbers, encode, impute
-from r_compat._mirror.least_squares import group_coefficients
+from r_compat._mirror.inputs import as_level_numbers, encode, impute
+from r_compat._mirror.kinds import Kind, kind_of
+from r_compat._mirror.rows import Sample
 
 _BY_SIZE = (
     "coefficients",
@@ -70,6 +67,10 @@ class Fitted(Fields):
         # A value that is given, as all those read from R are, hides the property that would work it out.
         vars(self).update({name.replace(".", "_"): fields[name] for name in self._LAZY if name in fields})
 
+    @property
+    def _kind(self) -> Kind[Any]:
+        return kind_of(self._schema.coding)
+
     @cached_property
     def IkPn(self) -> list[list[list[dict[str, tuple[float, float]]]]]:
         """By size, group and box: the interval (low, high] of each variable in use, or of its levels."""
@@ -82,17 +83,9 @@ class Fitted(Fields):
     @cached_property
     def coefficients(self) -> list[Any]:
         """By size: the last group's mean and each group's difference from it, or their level numbers."""
-        if self.y_levels is not None:
-            return [codes + 1 for codes in self._predictions]
         assert self._response is not None
-        y, w = self._response.y[:, -1], self._response.w[:, -1]
-        return [
-            group_coefficients(groups, size, y, w) for size, groups in enumerate(self._training_groups, 1)
-        ]
-
-    def _printed_means(self, size: int) -> Floats:
-        """Add up the coefficients as R does. The sums differ from `_predictions` by rounding alone."""
-        return self.coefficients[size - 1][0] + self.coefficients[size - 1][1:]
+        by_size = zip(self._predictions, self._training_groups, strict=True)
+        return [self._kind.coefficients(predicted, groups, self._response) for predicted, groups in by_size]
 
     @cached_property
     def var_levels(self) -> dict[str, list[str] | None]:
@@ -127,7 +120,7 @@ class Fitted(Fields):
     @cached_property
     def datalist(self) -> list[list[Any]] | None:
         """By size: the outcomes of the rows in `tablist`. As in R, a censored outcome has none."""
-        if self._schema.coding.kind == "survival":
+        if not self._kind.has_datalist:
             return None
         outcome = self._outcome()
         return [[outcome[rows] for rows in groups] for groups in self._complete_rows()]
@@ -152,12 +145,7 @@ class Fitted(Fields):
         return self._outcome()
 
     def _outcome(self) -> Any:
-        outcome = self._training and self._training.outcome
-        if isinstance(outcome, SurvivalOutcome):
-            return Surv(outcome.time, outcome.event)
-        if isinstance(outcome, ClassOutcome):
-            return self._labelled(outcome.codes)
-        return outcome.values.copy() if isinstance(outcome, NumericOutcome) else None
+        return self._training and self._kind.as_given(self._training.outcome)
 
     @cached_property
     def _training_groups(self) -> list[Integers]:
@@ -188,19 +176,16 @@ class Fitted(Fields):
         size = size or len(self._partitions)
         return self._predictions[size - 1][self._route(size, self._imputed(columns))]
 
-    def _labelled(self, predicted: Any) -> Any:
-        return predicted if self.y_levels is None else pd.Categorical.from_codes(predicted, self.y_levels)
-
     def _table(self, columns: Floats, index: pd.Index) -> pd.DataFrame:
         sizes, columns = range(1, len(self._partitions) + 1), self._imputed(columns)
-        by_size = {size: self._labelled(self._predict_columns(columns, size)) for size in sizes}
+        by_size = {size: self._kind.labelled(self._predict_columns(columns, size)) for size in sizes}
         return pd.DataFrame(by_size, index).rename_axis(columns="size")
 
     def _variables_used(self) -> set[int]:
         return set().union(*map(variables_in, self._partitions))
 
     def _predict(self, newdata: Any) -> pd.DataFrame:
-        return self._table(*encode(self._schema, newdata, sorted(self._variables_used())))
+        return self._table(*encode_for([self], newdata))
 
     def _trimmed(self, size: int) -> Self:
         fields = dict(self._values)
@@ -220,3 +205,9 @@ class Fitted(Fields):
             self._n_folds,
             self._filled,
         )
+
+
+def encode_for(models: Sequence[Fitted], newdata: Any) -> tuple[Floats, pd.Index]:
+    """Code the variables that any of these models of the same data uses."""
+    used = set().union(*(model._variables_used() for model in models))
+    return encode(models[0]._schema, newdata, sorted(used))

@@ -12,20 +12,18 @@ import pandas as pd
 
 from partdsa_py._for_r import (
     Box,
-    ClassOutcome,
     Condition,
     Floats,
-    NumericOutcome,
     Outcome,
-    OutcomeCoding,
     Schema,
-    SurvivalOutcome,
     Variable,
 )
 from r_compat._mirror.boost import BoostFit
-from r_compat._mirror.inputs import Sample
+from r_compat._mirror.kinds import kind_of, stored_outcome
 from r_compat._mirror.leafy import LeafyFit
 from r_compat._mirror.model import DSA, PartDSAFit
+from r_compat._mirror.r_vectors import as_floats, as_texts
+from r_compat._mirror.rows import Sample
 
 
 class _Classed(NamedTuple):
@@ -98,73 +96,49 @@ def _plain(value: Any) -> Any:
     """Turn a vector of one number into the number, and any other into an array with NaN for NA."""
     if value is None or isinstance(value, pd.Categorical):
         return value
-    numbers = _floats(value).ravel()
+    numbers = as_floats(value).ravel()
     return float(numbers[0]) if len(numbers) == 1 else numbers
 
 
-def _floats(value: Any) -> Any:
-    """Copy numbers. R's NA is a NaN that would raise warnings in arithmetic."""
-    numbers: Any = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
-    return np.where(np.isnan(numbers), np.nan, numbers)
-
-
-def _texts(value: Any) -> tuple[str, ...]:
-    return () if value is None else tuple(map(str, np.asarray(value)))
-
-
-def _model(kind: type[DSA], stored: Mapping[str, Any], classes: tuple[str, ...] = ()) -> DSA:
+def _model(model_type: type[DSA], stored: Mapping[str, Any], classes: tuple[str, ...] = ()) -> DSA:
     """Read one model. The members of a bagged one know the `classes` only by their positions."""
-    own_classes = _texts(stored["y.levels"])
+    levels = as_texts(stored["y.levels"])
+    if classes:
+        levels = tuple(classes[int(position)] for position in levels)
     columns = None
     if stored["x"] is not None:
-        columns = _floats(pd.DataFrame(stored["x"]).to_numpy(float, na_value=np.nan)).T.copy()
-    schema = _schema(stored, classes or own_classes, columns)
-    training = None if columns is None else _training(columns, stored["y"], schema.coding)
+        columns = as_floats(pd.DataFrame(stored["x"]).to_numpy(float, na_value=np.nan)).T.copy()
+    schema = _schema(stored, classes or levels, columns)
+    kind = kind_of(schema.coding)
+    training = None if columns is None else _training(columns, kind.read_stored(stored["y"]))
     fields = _fields(stored, training is not None)
     # R nests a group's intervals by variable and then by box.
     partitions = [
         tuple(tuple(map(_box, zip(*group, strict=True))) for group in found) for found in stored["IkPn"]
     ]
-    if own_classes:
-        positions = np.array(list(map(int, own_classes)) if classes else range(len(own_classes)))
-        predictions = [positions[numbers.astype(np.intp) - 1] for numbers in fields["coefficients"]]
-    else:
-        predictions = [numbers[0] + numbers[1:] for numbers in fields["coefficients"]]
+    predictions = [kind.stored_predictions(numbers, levels) for numbers in fields["coefficients"]]
     if list(map(len, partitions)) != list(map(len, predictions)):
         raise ValueError("its partitions and coefficients do not match")
-    return kind(fields, schema, partitions, predictions, training)
+    return model_type(fields, schema, partitions, predictions, training)
 
 
 def _schema(stored: Mapping[str, Any], classes: tuple[str, ...], columns: Floats | None) -> Schema:
-    names, levels = _texts(stored["var.names"]), stored["var.levels"]
-    levels = map(_texts, levels.values() if isinstance(levels, dict) else levels)
+    names, levels = as_texts(stored["var.names"]), stored["var.levels"]
+    levels = map(as_texts, levels.values() if isinstance(levels, dict) else levels)
     incomplete = [columns is not None and bool(np.isnan(columns[j]).any()) for j in range(len(names))]
     variables = tuple(
         Variable(name, "unordered" if found else "numeric", found, has_missing)
         for name, found, has_missing in zip(names, levels, incomplete, strict=True)
     )
-    if _texts(stored["options"]["outcome.class"]) == ("survival",):
-        return Schema(variables, None, "time", OutcomeCoding("survival", event_text="status = 1"))
-    return Schema(variables, None, "y", OutcomeCoding("class" if classes else "numeric", classes=classes))
+    return Schema(variables, None, *stored_outcome(as_texts(stored["options"]["outcome.class"])[0], classes))
 
 
 def _box(intervals: tuple[Any, ...]) -> Box:
-    bounds = [(variable, *_floats(interval).tolist()) for variable, interval in enumerate(intervals)]
+    bounds = [(variable, *as_floats(interval).tolist()) for variable, interval in enumerate(intervals)]
     return tuple(Condition(variable, low, high) for variable, low, high in bounds if low > -inf or high < inf)
 
 
-def _training(columns: Floats, y: Any, coding: OutcomeCoding) -> Sample:
-    outcome: Outcome
-    if coding.kind == "survival":
-        time, status, *third = _floats(y).T
-        if third or (status > 1).any():
-            kind = "delayed entry" if third else "competing risks"
-            raise ValueError(f"This model's outcome has {kind}, for which R's partDSA has no method.")
-        outcome = SurvivalOutcome(time, status == 1)
-    elif coding.kind == "class":
-        outcome = ClassOutcome(y.codes.astype(np.intp), coding.classes)
-    else:
-        outcome = NumericOutcome(_floats(y).ravel())
+def _training(columns: Floats, outcome: Outcome) -> Sample:
     return Sample(columns, outcome, np.ones(columns.shape[1]), pd.RangeIndex(columns.shape[1]))
 
 
@@ -173,10 +147,10 @@ def _fields(stored: Mapping[str, Any], has_input: bool) -> dict[str, Any]:
     fields: dict[str, Any] = {"cut.off.growth": int(_plain(stored["cut.off.growth"]))}
     fields |= {name: _plain(stored[name]) for name in ("minsplit", "minbuck", "MPD")}
     fields["options"] = {
-        str(name): _texts(value)[0] if value.dtype.kind == "U" else _floats(value).tolist()
+        str(name): as_texts(value)[0] if value.dtype.kind == "U" else as_floats(value).tolist()
         for name, value in stored["options"].items()
     }
-    fields["coefficients"] = [np.nan_to_num(_floats(numbers)) for numbers in stored["coefficients"]]
+    fields["coefficients"] = [np.nan_to_num(as_floats(numbers)) for numbers in stored["coefficients"]]
     fields["IkPn.risks"] = np.array(list(map(_plain, stored["IkPn.risks"])))
     fields["tablist"] = [np.asarray(counts) for counts in stored["tablist"]]
     fields["datalist"] = stored["datalist"] and [list(groups.values()) for groups in stored["datalist"]]
@@ -184,15 +158,17 @@ def _fields(stored: Mapping[str, Any], has_input: bool) -> dict[str, Any]:
         fields |= {"x": None, "y": None}
     if "test.set.risk.DSA" in stored:
         for name in ("mean.cv.risk.DSA", "sd.cv.risk", "test.set.risk.DSA"):
-            fields[name] = None if stored[name] is None else _floats(stored[name]).ravel()
+            fields[name] = None if stored[name] is None else as_floats(stored[name]).ravel()
         predicted = stored["pred.test.set.DSA"]
-        by_size = dict(enumerate(predicted if isinstance(predicted, list) else _floats(predicted).T, 1))
+        by_size = dict(enumerate(predicted if isinstance(predicted, list) else as_floats(predicted).T, 1))
         fields["pred.test.set.DSA"] = pd.DataFrame(by_size).rename_axis(columns="size")
     return fields
 
 
 def _boosted(stored: Mapping[str, Any]) -> BoostFit:
-    fields = {name: _floats(value).ravel() for name, value in stored.items() if name != "Training.Set.Models"}
+    fields = {
+        name: as_floats(value).ravel() for name, value in stored.items() if name != "Training.Set.Models"
+    }
     fields["Training.Set.Models"] = [_model(DSA, model.fields) for model in stored["Training.Set.Models"]]
     fields["Final.Test.Set.Error"] = _plain(fields["Final.Test.Set.Error"])
     return BoostFit({name: fields[name] for name in stored})
@@ -200,7 +176,7 @@ def _boosted(stored: Mapping[str, Any]) -> BoostFit:
 
 def _bagged(stored: Mapping[str, Any]) -> LeafyFit:
     confusion = stored.get("Training.Set.Confusion.Matrix")
-    classes = () if confusion is None else _texts(confusion.to_pandas().index)
+    classes = () if confusion is None else as_texts(confusion.to_pandas().index)
     fields: dict[str, Any] = {}
     for name, value in stored.items():
         if name == "Prediction.Rules":
@@ -208,7 +184,7 @@ def _bagged(stored: Mapping[str, Any]) -> LeafyFit:
         elif isinstance(value, dict):
             fields[name] = pd.Series({str(variable): _plain(number) for variable, number in value.items()})
         elif isinstance(value, list):
-            fields[name] = list(map(_floats, value))
+            fields[name] = list(map(as_floats, value))
         elif name.endswith("Matrix") and value.ndim == 2:
             fields[name] = value.to_pandas().rename(
                 columns=lambda text: text if isinstance(text, str) else "<NA>"

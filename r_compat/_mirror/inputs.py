@@ -1,6 +1,6 @@
 """Reading x, y and wt as R does: a factor is its level numbers, and times may be negative."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,49 +9,21 @@ from partdsa_py import Surv
 from partdsa_py._for_r import (
     UNSEEN_LEVEL,
     Category,
-    Flags,
     Floats,
-    Integers,
-    Outcome,
-    OutcomeCoding,
-    RawOutcome,
     Schema,
-    SurvivalOutcome,
     Table,
     Term,
     Variable,
     code_covariates,
-    code_levels,
-    code_outcome,
     encode_variable,
-    is_numeric,
-    learn_coding,
     listing,
-    name_rows,
     outcome_from_argument,
     read_formula,
     read_weights,
     weights_column_of,
 )
-
-
-class Sample(NamedTuple):
-    """Rows to fit or to score."""
-
-    columns: Floats
-    """Variables × rows. Levels are numbered from 1, and NaN is missing."""
-    outcome: Outcome
-    wt: Floats
-    labels: pd.Index
-
-    def take(self, rows: Integers) -> "Sample":
-        """Select rows by position, with repeats."""
-        outcome = self.outcome.take(rows)
-        return Sample(self.columns.take(rows, axis=1), outcome, self.wt[rows], self.labels[rows])
-
-    def has_gaps(self) -> bool:
-        """Tell whether any covariate is missing."""
-        return bool(np.isnan(self.columns).any())
+from r_compat._mirror.kinds import coded_outcome, learn_outcome
+from r_compat._mirror.rows import Sample
 
 
 def read_training(x: Any, y: Any, wt: Any, data: Any) -> tuple[Schema, Sample]:
@@ -74,9 +46,8 @@ def read_training(x: Any, y: Any, wt: Any, data: Any) -> tuple[Schema, Sample]:
     if not terms or not len(table.index):
         raise ValueError("The data need at least one row and one covariate.")
     columns, variables = _code_covariates(terms, table)
-    coding = _learn_coding(raw)
-    name = raw._time_name if isinstance(raw, Surv) else raw.term.name
-    outcome, weights = _code_outcome(raw, coding, table.index), read_weights(wt, table, outcome_index)
+    name, coding = learn_outcome(raw)
+    outcome, weights = coded_outcome(raw, coding, table.index), read_weights(wt, table, outcome_index)
     return Schema(variables, formula, name, coding, weights_column), Sample(
         columns, outcome, weights, table.index
     )
@@ -89,7 +60,7 @@ def read_test(schema: Schema, x: Any, y: Any, wt: Any) -> Sample:
         raise TypeError("These rows need their outcome too: x_test goes with y_test, and x with y.")
     raw, outcome_index = schema.raw_outcome(table, y)
     columns, index = encode(schema, x, range(len(schema.variables)))
-    outcome = _code_outcome(raw, schema.coding, index)
+    outcome = coded_outcome(raw, schema.coding, index)
     return Sample(columns, outcome, read_weights(wt, table, outcome_index), index)
 
 
@@ -117,41 +88,6 @@ def _code_covariates(terms: list[Term], table: Table) -> tuple[Floats, tuple[Var
             variables[position] = numbered._replace(kind="unordered")
         columns[position] += bool(variable.levels)
     return columns, tuple(variables)
-
-
-def _refuse_unless_plain(raw: RawOutcome) -> None:
-    if isinstance(raw, Surv) and (raw.cause is not None or raw.entry is not None):
-        kind = "competing risks" if raw.entry is None else "delayed entry"
-        raise ValueError(f"R's partDSA has no method for {kind}, so neither has r_compat. Use partdsa_py.")
-
-
-def _learn_coding(raw: RawOutcome) -> OutcomeCoding:
-    _refuse_unless_plain(raw)
-    if isinstance(raw, Surv) or is_numeric(raw.values, raw.term):
-        return learn_coding(raw)
-    if raw.term.category is None and raw.values.dtype.kind == "b":
-        return OutcomeCoding("numeric")  # R takes the mean of a logical outcome
-    with_all = raw.term._replace(category=Category(True, (raw.term.category or Category()).levels))
-    return learn_coding(raw)._replace(classes=tuple(code_levels(raw.values, with_all)[1]))
-
-
-def _code_outcome(raw: RawOutcome, coding: OutcomeCoding, index: pd.Index) -> Outcome:
-    _refuse_unless_plain(raw)
-    if isinstance(raw, Surv):
-        _refuse_unknown(~np.isfinite(raw.time + raw.status), raw._time_name, index)
-        if coding.kind == "survival":
-            return SurvivalOutcome(raw.time, raw.event)
-    else:
-        _refuse_unknown(pd.isna(raw.values), raw.term.name, index)
-    return code_outcome(raw, coding, index)[0]
-
-
-def _refuse_unknown(unknown: Flags, name: str, index: pd.Index) -> None:
-    if unknown.any():
-        raise ValueError(
-            f"The outcome {name!r} is missing or infinite in {name_rows(index[unknown])}, which R's partDSA "
-            "cannot use. Leave those rows out."
-        )
 
 
 def typical_values(columns: Floats, variables: tuple[Variable, ...]) -> Floats:

@@ -8,21 +8,20 @@ import numpy as np
 import pandas as pd
 
 from partdsa_py._for_r import (
-    ClassOutcome,
     Flags,
     Floats,
-    Integers,
-    NumericOutcome,
     draw_resample,
     run_on_workers,
 )
 from r_compat._mirror.fields import Fields
 from r_compat._mirror.fit import Fitter
-from r_compat._mirror.inputs import Sample, encode
+from r_compat._mirror.fitted import encode_for
+from r_compat._mirror.kinds import Bagging
 from r_compat._mirror.leafy_importance import partial_derivatives, ranks, usage
 from r_compat._mirror.model import DSA
 from r_compat._mirror.progress import log
 from r_compat._mirror.r_text import column_lines, format_number, matrix_lines, vector_lines
+from r_compat._mirror.rows import Sample
 from r_compat._mirror.stream import draw_seed
 
 _HEADINGS = {
@@ -75,22 +74,18 @@ class LeafyFit(LeafyScores):
 
     def _predict(self, newdata: Any) -> pd.Series:
         members = self.Prediction_Rules
-        columns, index = encode(
-            self._schema, newdata, sorted(set().union(*(m._variables_used() for m in members)))
-        )
-        return pd.Series(
-            _combine(members, [m._predict_columns(columns) for m in members]), index, name="prediction"
-        )
+        columns, index = encode_for(members, newdata)
+        return pd.Series(_predicted(members[0]._kind.bagging(), members, columns), index, name="prediction")
 
     def _score(self, sample: Sample) -> LeafyScores:
-        return LeafyScores(_scores(self.Prediction_Rules, sample))
+        members = self.Prediction_Rules
+        return LeafyScores(_scores(members[0]._kind.bagging(), members, sample))
 
 
 def fit_leafy(fitter: Fitter, training: Sample, test: Sample | None, n_workers: int) -> LeafyFit:
     """Grow the members, and measure their errors and the variables' importance."""
     control, n_variables = fitter.control, len(fitter.variables)
-    if fitter.loss.outcome_class == "survival":
-        raise ValueError("leafy=1 takes no censored outcome, as in R. Use partdsa_py's PartDSAForest.")
+    bagging = fitter.kind.bagging()
     if control.leafy_random_num_variables_per_split > n_variables:
         raise ValueError(
             f"leafy.random.num.variables.per.split is {control.leafy_random_num_variables_per_split}, but "
@@ -101,8 +96,8 @@ def fit_leafy(fitter: Fitter, training: Sample, test: Sample | None, n_workers: 
     seeds = rng.integers(2**63, size=control.leafy_num_trees).tolist()
     grown = run_on_workers(partial(_grow, fitter, training), seeds, n_workers, None, "Bagging")
     members, out_of_bag = [member for member, _ in grown], np.array([left_out for _, left_out in grown])
-    trained = _scores(members, training, out_of_bag)
-    tested = dict.fromkeys(trained, np.nan) if test is None else _scores(members, test)
+    trained = _scores(bagging, members, training, out_of_bag)
+    tested = dict.fromkeys(trained, np.nan) if test is None else _scores(bagging, members, test)
     fields = {
         "Training.Set.Error": trained["Prediction.Error.Rate"],
         "Predicted.Training.Set.Values": trained["Predicted.Values"],
@@ -113,8 +108,8 @@ def fit_leafy(fitter: Fitter, training: Sample, test: Sample | None, n_workers: 
         fields["Training.Set.Confusion.Matrix"] = trained["Confusion.Matrix"]
         fields["Test.Set.Confusion.Matrix"] = tested["Confusion.Matrix"]
     fields |= usage(members) | {"Prediction.Rules": members}
-    if isinstance(training.outcome, NumericOutcome):
-        rises = _permuted_errors(members, training, out_of_bag, rng) - fields["Training.Set.Error"]
+    if bagging.measures_importance:
+        rises = _permuted_errors(bagging, members, training, out_of_bag, rng) - fields["Training.Set.Error"]
         fields |= {"Breiman.Training.Error": rises, "Breiman.Rank": ranks(rises)}
         fields |= partial_derivatives(members, training.columns, out_of_bag, control.partial == "deciles")
     return LeafyFit(fields)
@@ -130,48 +125,33 @@ def _grow(fitter: Fitter, training: Sample, seed: int) -> tuple[DSA, Flags]:
     return fitter.member(training.take(np.repeat(np.arange(len(draws)), draws)), settings), draws == 0
 
 
-def _combine(members: Sequence[DSA], predictions: Sequence[Any], counted: Flags | None = None) -> Any:
-    """Average the members' predictions or let them vote. A row for which none is counted gets none."""
-    stacked = np.array(predictions)
-    counted = np.ones(stacked.shape, dtype=bool) if counted is None else counted
-    n_members, classes = counted.sum(axis=0), members[0].y_levels
-    if classes is None:
-        return stacked.sum(axis=0, where=counted) / np.where(n_members > 0, n_members, np.nan)
-    votes = np.array([((stacked == code) & counted).sum(axis=0) for code in range(len(classes))])
-    return members[0]._labelled(np.where(n_members > 0, votes.argmax(axis=0), -1))
+def _predicted(
+    bagging: Bagging[Any], members: Sequence[DSA], columns: Floats, counted: Flags | None = None
+) -> Any:
+    """Combine the members' predictions, or only those that are `counted` (members × rows)."""
+    predictions = np.array([member._predict_columns(columns) for member in members])
+    return bagging.combined(
+        predictions, np.ones(predictions.shape, dtype=bool) if counted is None else counted
+    )
 
 
-def _scores(members: Sequence[DSA], sample: Sample, counted: Flags | None = None) -> dict[str, Any]:
-    predicted = _combine(members, [member._predict_columns(sample.columns) for member in members], counted)
-    scores = {"Prediction.Error.Rate": _error(predicted, sample), "Predicted.Values": predicted}
-    if isinstance(sample.outcome, ClassOutcome):
-        scores["Confusion.Matrix"] = _confusion(sample.outcome, predicted.codes)
-    return scores
-
-
-def _error(predicted: Any, sample: Sample) -> float:
-    """Give the weighted squared error or the error rate, over the rows that have a prediction."""
-    weights = 1.0 * pd.notna(predicted)
-    if isinstance(sample.outcome, NumericOutcome):
-        weights, losses = weights * sample.wt, np.nan_to_num(predicted - sample.outcome.values) ** 2
-    else:
-        assert isinstance(sample.outcome, ClassOutcome)
-        losses = predicted.codes != sample.outcome.codes
-    return float(weights @ losses / weights.sum()) if weights.any() else np.nan
-
-
-def _confusion(outcome: ClassOutcome, predicted: Integers) -> pd.DataFrame:
-    """Count true classes (rows) against predicted ones. No prediction counts as an error, as in R."""
-    classes = list(outcome.classes)
-    counts = np.zeros((len(classes), len(classes) + 1), dtype=np.int64)
-    np.add.at(counts, (outcome.codes, predicted), 1)
-    table = pd.DataFrame(counts, classes, [*classes, "<NA>"])
-    table["class.error"] = 1 - counts.diagonal() / table.sum(axis=1)
-    return table if counts[:, -1].any() else table.drop(columns="<NA>")
+def _scores(
+    bagging: Bagging[Any], members: Sequence[DSA], sample: Sample, counted: Flags | None = None
+) -> dict[str, Any]:
+    predicted = _predicted(bagging, members, sample.columns, counted)
+    return {
+        "Prediction.Error.Rate": bagging.error(predicted, sample.outcome, sample.wt),
+        "Predicted.Values": predicted,
+        **bagging.tables(predicted, sample.outcome),
+    }
 
 
 def _permuted_errors(
-    members: Sequence[DSA], training: Sample, out_of_bag: Flags, rng: np.random.Generator
+    bagging: Bagging[Any],
+    members: Sequence[DSA],
+    training: Sample,
+    out_of_bag: Flags,
+    rng: np.random.Generator,
 ) -> Floats:
     """Give the out-of-bag error with each variable in turn permuted among each member's left-out rows."""
     plain = [member._predict_columns(training.columns) for member in members]
@@ -184,5 +164,6 @@ def _permuted_errors(
                 columns[variable, rows] = rng.permutation(values[rows])
                 predictions[position] = member._predict_columns(columns)
         columns[variable] = values
-        errors.append(_error(_combine(members, predictions, out_of_bag), training))
+        predicted = bagging.combined(np.array(predictions), out_of_bag)
+        errors.append(bagging.error(predicted, training.outcome, training.wt))
     return np.array(errors)

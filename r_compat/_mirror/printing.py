@@ -3,7 +3,7 @@
 from math import inf, isnan
 
 from r_compat._mirror.fitted import Fitted
-from r_compat._mirror.r_text import format_number, matrix_lines, rounded, vector_lines
+from r_compat._mirror.r_text import matrix_lines
 
 
 def describe_sizes(fit: Fitted) -> str:
@@ -40,15 +40,8 @@ def _cell(risk: float, width: int) -> str:
 
 def _partitions(model: Fitted) -> list[str]:
     lines = ["Outcome:"]
-    for size, predictions in enumerate(model._predictions, 1):
-        if model.y_levels is not None:
-            lines += vector_lines(model._labelled(predictions))
-        else:
-            lines.append(f"Best of {size} partitions:")
-            lines.append("".join(f"   Part.{group} " for group in range(1, size + 1)))
-            lines.append(
-                "".join(f"    {format_number(rounded(mean, 3))}" for mean in model._printed_means(size))
-            )
+    for predicted, coefficients in zip(model._predictions, model.coefficients, strict=True):
+        lines += model._kind.printed_lines(predicted, coefficients)
     lines.append("")
     for size, partition in enumerate(model.IkPn[1:], 2):
         lines.append(f"Best {size} partitions")

@@ -1,6 +1,5 @@
 """From R's fields to the results class."""
 
-import re
 from dataclasses import replace
 from functools import partial
 from math import floor, isfinite
@@ -15,10 +14,8 @@ from partdsa_py._for_r import (
     Dataset,
     Fit,
     Floats,
-    LossOptions,
     Partition,
     Sizes,
-    SurvivalOutcome,
     Variable,
     build_loss,
     check_switch,
@@ -29,10 +26,9 @@ from partdsa_py._for_r import (
     group_rows,
 )
 from r_compat._mirror.fitted import Fitted
-from r_compat._mirror.inputs import Sample, typical_values
+from r_compat._mirror.inputs import typical_values
+from r_compat._mirror.rows import Sample
 
-_LOG_OF_A_NAME = re.compile(r"(?:np\.|numpy\.)?log\((`[^`]+`|[^()]+)\)")
-_LARGEST_LOG = np.log(np.finfo(float).max)
 _R_OFFSET = 1e-10
 _NOTES = (
     NAIVE_INTERVALS,
@@ -51,14 +47,14 @@ def to_results(model: Fitted, size: int | None, log_times: bool | None) -> Resul
         )
     if size is not None and check_whole("size", size, 1) > n_sizes:
         raise ValueError(f"There is no partition of {size} groups: the largest found has {n_sizes}.")
-    dataset, time_facts = _on_time_scale(_dataset(model, training), check_switch("log_times", log_times))
+    dataset, time_facts = model._kind.on_time_scale(
+        _dataset(model, training), training.outcome, check_switch("log_times", log_times)
+    )
     partitions = [_converted(found, training, dataset.schema.variables) for found in model._partitions]
     sizes = Sizes(partitions, model.IkPn_risks, *_cv_risks(model))
     chosen, rule = _choose(sizes) if size is None else (int(size), "as given")
     facts = [*data_facts(dataset), *time_facts, *_settings(model), ("Size", rule)]
-    # The groups' estimates ask a loss only for its horizon, and R's have none.
-    censored = isinstance(dataset.outcome, SurvivalOutcome)
-    loss = build_loss(dataset, LossOptions("deviance", horizon=None) if censored else LossOptions())
+    loss = build_loss(dataset, model._kind.results_loss)
     describe = partial(described, dataset, facts, _NOTES)
     fit = Fit("partDSA", dataset.schema, sizes, chosen, partial(group_rows, dataset, loss, None), describe)
     return Results(fit, chosen)
@@ -68,54 +64,12 @@ def _dataset(model: Fitted, training: Sample) -> Dataset:
     """Code the training rows as `partdsa_py` does, with every factor ordered as R takes it."""
     variables = tuple(v._replace(kind="ordered") if v.levels else v for v in model._schema.variables)
     columns = training.columns - np.array([[bool(variable.levels)] for variable in variables])
-    weighted = model._schema.coding.kind == "numeric"
+    weighted = "wt" in model._kind.own_options
     schema = replace(
         model._schema, variables=variables, weights_column=model._schema.weights_column if weighted else None
     )
     weights = training.wt if weighted else np.ones(len(training.wt))
     return Dataset(training.outcome, columns, weights, training.labels, None, None, schema)
-
-
-def _on_time_scale(dataset: Dataset, log_times: bool | None) -> tuple[Dataset, list[tuple[str, str]]]:
-    """Undo the log of the times, if they are logs, and say what was done."""
-    outcome, schema = dataset.outcome, dataset.schema
-    if not isinstance(outcome, SurvivalOutcome):
-        if log_times:
-            raise ValueError("log_times needs a censored outcome.")
-        return dataset, []
-    logged, negative = _LOG_OF_A_NAME.fullmatch(schema.outcome_name), (outcome.time < 0).any()
-    if log_times is None:
-        log_times = bool(logged or negative) or _are_logs_of_round_numbers(outcome.time)
-    if not log_times:
-        if negative:
-            raise ValueError(
-                "Some times are negative, so they have no curves. If they are logs, pass log_times=True."
-            )
-        return dataset, [("Times", "as given to partDSA; if they are logs, pass log_times=True")]
-    if outcome.time.max() > _LARGEST_LOG:
-        raise ValueError(f"Times of up to {outcome.time.max():g} cannot be logs. Pass log_times=False.")
-    # Twelve digits bring 2000 back as 2000 and not as 1999.9999999999998.
-    time = _rounded(np.exp(outcome.time), 12)
-    if logged and schema.formula is not None:
-        schema = replace(
-            schema, formula=schema.formula.replace(logged[0], logged[1], 1), outcome_name=logged[1]
-        )
-    else:
-        schema = replace(schema, formula=None)
-    undone = replace(dataset, outcome=SurvivalOutcome(time, outcome.event), schema=schema)
-    return undone, [("Times", "taken as natural logs: risks are on that scale, curves and medians are not")]
-
-
-def _are_logs_of_round_numbers(time: Floats) -> bool:
-    """Recognise the logs of recorded times. Any other number passes for one once in 100,000."""
-    if time.max() > _LARGEST_LOG:
-        return False
-    undone = _rounded(np.exp(np.unique(time)), 12)
-    return len(set(undone)) > 2 and np.array_equal(undone, _rounded(undone, 7))
-
-
-def _rounded(values: Floats, digits: int) -> Floats:
-    return np.array([float(f"{value:.{digits}g}") for value in values])
 
 
 def _converted(partition: Partition, training: Sample, variables: tuple[Variable, ...]) -> Partition:

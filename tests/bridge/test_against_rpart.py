@@ -19,7 +19,8 @@ both_losses = pytest.mark.parametrize("loss", ["ipcw", "deviance"])
 
 def verdicts(case, loss):
     need_r()
-    return TreeCheck(*case.method_and_training(loss)).verdicts()
+    method, training = case.method_and_training(loss)
+    return TreeCheck(method, training, training.dataset.outcome).verdicts()
 
 
 def small_case(time, folds, min_bucket, cp=0.0, **covariates):

@@ -10,6 +10,7 @@ from partdsa_py._estimates.curves import Curve
 from partdsa_py._outcomes.censored.censoring import CoxCensoring
 from r_compat import cross_check
 from r_compat._bridge import checking, partdsa_check
+from r_compat._bridge.kinds import kind_of
 from r_compat._bridge.report import CrossCheck, Verdict
 from r_compat._mirror import stream
 from tests.support.embedded_r import need_r, r
@@ -118,9 +119,9 @@ def test_the_mirror_agrees_with_rs_partdsa_and_a_fault_in_it_is_reported(monkeyp
     dataset = from_formula("Surv(time, status) ~ score + site", data)
     r("set.seed(5)")
     r_compat.set_seed(5)
-    verdict = partdsa_check.check_partdsa(dataset, 0)
+    verdict = partdsa_check.check_partdsa(kind_of(dataset), 0)
     assert verdict.result == "agrees"
     assert "on 60 rows, 2 covariates with 16 missing values" in verdict.detail
     assert (stream.shuffle(9) + 1).tolist() == list(r("sample(9)")), "both streams are as they were"
     monkeypatch.setattr(stream, "set_seed", lambda seed: r_compat.set_seed(seed + 1))
-    assert partdsa_check.check_partdsa(dataset, 0).detail.startswith("mean.cv.risk.DSA at size 1 is")
+    assert partdsa_check.check_partdsa(kind_of(dataset), 0).detail.startswith("mean.cv.risk.DSA at size 1 is")

@@ -7,7 +7,7 @@ import pytest
 from partdsa_py import FixedGroups, GuidedDSA, PartDSA, PointScore, Surv
 from partdsa_py._estimates import comparisons
 from r_compat import cross_check, partDSA, rpart_baseline
-from r_compat._bridge import checking
+from r_compat._bridge import checking, kinds
 from r_compat._bridge.report import Verdict
 from tests.outcomes.cases import COMPETING, DELAYED, PLAIN, by_level, table
 from tests.support.embedded_r import need_r
@@ -22,7 +22,7 @@ extended = pytest.mark.parametrize(
 @pytest.fixture
 def checked(monkeypatch):
     need_r()
-    monkeypatch.setattr(checking, "_check_trees", lambda *_: ())
+    monkeypatch.setattr(kinds, "check_trees", lambda *_: ())
     monkeypatch.setattr(checking, "check_partdsa", lambda *_: Verdict("skipped", "tested on its own"))
     return lambda outcome, *args, **options: cross_check(outcome + "C(level)", *args, **options).table
 

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from r_compat import Surv, partDSA, predict, set_seed, trim
-from r_compat._mirror.inputs import Sample
+from r_compat._mirror.rows import Sample
 from tests.support.r_cases import NAMES, fit_case, read_case, read_rows
 
 X, SCORE, _ = read_rows(read_case("missing-l2-both-15"))

@@ -9,9 +9,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from r_compat import DSA_control, dumpDSA, from_r, predict, set_seed
-from r_compat._mirror.fit import strata_of
+from r_compat._mirror.fit import Fitter
 from r_compat._mirror.inputs import read_training
-from r_compat._mirror.loss import Loss
+from r_compat._mirror.kinds import kind_of
 from r_compat._mirror.stream import draw_folds
 from tests.support.r_cases import FOLDER, NAMES, fit_case, read_case, read_rows
 
@@ -57,9 +57,9 @@ def test_every_field_and_the_printed_text_are_rs(name):
 @pytest.mark.parametrize("name", having("folds"))
 def test_folds_are_rs(name):
     case = read_case(name)
-    _, sample = read_training(*read_rows(case), None)
+    schema, sample = read_training(*read_rows(case), None)
     set_seed(case["seed"])
-    folds = draw_folds(strata_of(sample), case["control"].get("vfold", 10))
+    folds = draw_folds(kind_of(schema.coding).strata(sample.outcome), case["control"].get("vfold", 10))
     assert (folds + 1).tolist() == case["expected"]["folds"]
 
 
@@ -67,7 +67,7 @@ def test_folds_are_rs(name):
 def test_censoring_weights_are_rs(name):
     case = read_case(name)
     schema, sample = read_training(*read_rows(case), None)
-    response = Loss(DSA_control(**case["control"]), sample, schema.variables).response(sample)
+    response = Fitter(schema, sample, DSA_control(**case["control"])).response(sample)
     assert_allclose(response.w.T, case["expected"]["weights"], rtol=1e-8)
 
 

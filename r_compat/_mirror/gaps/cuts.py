@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partdsa_py._for_r import Flags, Floats, Integers, Response, Settings
+from r_compat._mirror.gaps.rules import SearchRules
 from r_compat._mirror.gaps.stand_ins import Gaps
 
 _ABOVE = 1e-10  # how far above the last value on its left R puts a cut
@@ -29,9 +30,9 @@ class Cut(NamedTuple):
 class Cutter:
     """Finds cuts for one search."""
 
-    def __init__(self, gaps: Gaps, response: Response, settings: Settings) -> None:
+    def __init__(self, gaps: Gaps, response: Response, settings: Settings, rules: SearchRules) -> None:
         self._gaps, self._response, self._settings = gaps, response, settings
-        self._of_classes = settings.rules == "r_classes"
+        self._by_impurity = rules.cuts_by_impurity
         self._counted = response.w[:, -1] > 0
 
     def cut(self, rows: Integers, variable: int) -> Cut | None:
@@ -56,9 +57,9 @@ class Cutter:
         permitted = np.minimum(on_left, on_right) >= settings.min_bucket
         if not permitted.any():
             return None
-        scores, scored = (self._impurity_drops if self._of_classes else self._shares)(observed, ends)
+        scores, scored = (self._impurity_drops if self._by_impurity else self._shares)(observed, ends)
         chosen = _choose(scores, permitted, scored)
-        if chosen is None or (self._of_classes and scores.max() == 0):
+        if chosen is None or (self._by_impurity and scores.max() == 0):
             return None
         last = float(values[ends[chosen]])
         place = self._place(last)
@@ -67,13 +68,13 @@ class Cutter:
 
     def _place(self, last: float) -> float:
         """Cut above the last left value. Except for classes R keeps only 15 digits of that value."""
-        return (last if self._of_classes else float(f"{last:.15g}")) + _ABOVE
+        return (last if self._by_impurity else float(f"{last:.15g}")) + _ABOVE
 
     def _is_skipped(self, ends: Integers, n_observed: int) -> bool:
         """Apply R's test for a variable that is nearly constant."""
         commonest = max(ends[0] + 1, n_observed - 1 - ends[-1], (ends[1:] - ends[:-1]).max(initial=0))
         distance = max(abs(commonest - self._settings.min_split), n_observed - commonest)
-        return not self._of_classes and distance < self._settings.min_bucket
+        return not self._by_impurity and distance < self._settings.min_bucket
 
     def _shares(self, rows: Integers, ends: Integers) -> tuple[Floats, Flags]:
         """Score cuts by their gain as a share of the sum of squares, averaged over the columns that vary."""

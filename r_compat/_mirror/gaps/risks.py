@@ -5,7 +5,8 @@ They are worked out from sums: an array whose last two axes hold Σw and Σwy fo
 
 import numpy as np
 
-from partdsa_py._for_r import Floats, Integers, Response, Rules
+from partdsa_py._for_r import Floats, Integers, Response
+from r_compat._mirror.gaps.rules import SearchRules
 
 # As in the compiled search, risks that differ by less than these shares are equal: the first of a risk itself,
 # the second of the sum of squares that it was taken from.
@@ -15,8 +16,8 @@ _TIE, _NOISE = 1e-11, 1e-13
 class Risks:
     """Scores groupings of the training rows."""
 
-    def __init__(self, response: Response, rules: Rules) -> None:
-        self._rules, self._is_entropy = rules, response.cost == "log"
+    def __init__(self, response: Response, rules: SearchRules) -> None:
+        self._outside, self._is_entropy = rules.outside, response.cost == "log"
         self._by_row = np.stack([response.w, response.w * response.y], axis=1)
         self._everyone = self._by_row.sum(axis=0)
         self._scale = response.a / self._everyone[0]
@@ -44,14 +45,11 @@ class Risks:
         return (self._ungrouped + costs.sum() - costs[i] - costs[j] + self._costs(sums[i] + sums[j])).tolist()
 
     def of_regroupings(self, sums: Floats) -> Floats:
-        """Score substitutions as R does, from the two groups (the axis before the sums) that their pieces make.
-
-        The rows outside the pieces cost nothing (classes), share one mean (numbers) or are predicted 0.
-        """
+        """Score substitutions as R does, from the two groups (the axis before the sums) that their pieces make."""
         costs, inside = self._costs(sums).sum(axis=-1), sums.sum(axis=-3)
-        if self._rules == "r_classes":
+        if self._outside == "free":
             return costs if self._is_entropy else costs + inside[..., 1, :] @ self._scale
-        if self._rules == "r_numeric":
+        if self._outside == "one mean":
             outside = self._everyone - inside
             costs += self._costs(outside * (outside[..., :1, :] > 1e-12 * self._everyone[0]))
         return self._ungrouped + costs

@@ -20,6 +20,7 @@ from partdsa_py._for_r import (
 from r_compat._mirror.gaps.boxes import halves, joined
 from r_compat._mirror.gaps.cuts import Cut, Cutter
 from r_compat._mirror.gaps.risks import Risks
+from r_compat._mirror.gaps.rules import RULES
 from r_compat._mirror.gaps.stand_ins import Gaps
 
 Move = TypeVar("Move")
@@ -73,9 +74,10 @@ class _Search:
     ) -> None:
         self._variables, self._settings, self._n_rows = variables, settings, columns.shape[1]
         everyone = np.arange(self._n_rows)
-        classes = response.y.argmax(axis=1) if settings.rules == "r_classes" else np.zeros_like(everyone)
-        self._gaps, self._risks = Gaps(columns, variables, classes), Risks(response, settings.rules)
-        self._cutter = Cutter(self._gaps, response, settings)
+        self._rules = rules = RULES[settings.rules]
+        classes = response.y.argmax(axis=1) if rules.fills_by_class else np.zeros_like(everyone)
+        self._gaps, self._risks = Gaps(columns, variables, classes), Risks(response, rules)
+        self._cutter = Cutter(self._gaps, response, settings, rules)
         self._rng = np.random.default_rng(settings.seed)
         # By the rows of a box, which decide both: its best cut, and on how many variables it has none.
         self._cuts: dict[bytes, tuple[Cut | None, int]] = {}
@@ -182,7 +184,7 @@ class _Search:
             partition = _replaced(self._partition, {position: split.staying, size - 1: split.leaving})
             filled = self._gaps.refilled(self._filled, split.cut.left, split.cut.right)
             groups = self._assign(partition, filled)
-            if self._settings.rules != "r_survival" or np.bincount(groups, minlength=size).all():
+            if self._rules.allows_empty_groups or np.bincount(groups, minlength=size).all():
                 candidates.append((self._risks.of_groups(groups, size), (partition, filled)))
         best = self._first_lowest(candidates)
         if best is None:

@@ -100,7 +100,9 @@ class Model:
 
     def _sorted_columns(self, n_threads: int = 1) -> SortedColumns:
         if self._sorted is None:
-            self._sorted = SortedColumns(self._dataset.columns, self._dataset.schema.variables, n_threads)
+            self._sorted = SortedColumns(
+                self._dataset.columns, self._dataset.schema.variables, n_threads, len(self._loss.column_names)
+            )
         return self._sorted
 
     def _fit(

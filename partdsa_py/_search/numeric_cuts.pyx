@@ -6,7 +6,7 @@ rows of a bin only if a cut within it might. Missing values are tried on the rig
 cuts that tie, the middle one is taken.
 """
 
-from libc.math cimport INFINITY, NAN, isnan, nextafter
+from libc.math cimport INFINITY, NAN, fabs, isnan, nextafter
 from libc.stdint cimport uint64_t
 
 from .boxes cimport shortest_decimal
@@ -19,6 +19,9 @@ from .state cimport (
     ABSOLUTE, COUNTED, LEFT, LOG, RIGHT, TIE, TRAINING, TREE_RULES, UNDECIDED, Box, Row, ScreenColumn, Search,
     Sum, Variable,
 )
+
+cdef enum:
+    STRETCH = 16  # rows that are bounded together: adding them up costs about what one bound does
 
 cdef double BELOW_TIES = 1 - 100 * TIE  # a bar at this share of a known gain lets all its ties through
 
@@ -93,17 +96,40 @@ cdef void _walk_one_column(
                 bar = sweep.bar / column.factor
 
 
+cdef inline bint _stretch_might_reach_bar(
+    const Search* s, const Sweep* sweep, const Sum* before, const Sum* after
+) noexcept nogil:
+    """The screen's bound within a bin, for the rows between two left sums."""
+    cdef const ScreenColumn* column
+    cdef double bound = 0, first, last, furthest
+    cdef int k
+    for k in range(s.n_columns):
+        column = s.screen + k
+        first, last = before[k].wy - before[k].w * column.mean, after[k].wy - after[k].w * column.mean
+        furthest = fabs(first + last) / 2 + column.stray_per_weight * (after[k].w - before[k].w)
+        furthest += column.stray_per_excess * (last - first)
+        bound += gain_bound(column, furthest, max(balance_of(column, before[k].w), balance_of(column, after[k].w)))
+    return not bound < sweep.bar or s.cost == ABSOLUTE
+
+
 cdef void _walk(const Search* s, Sweep* sweep, Py_ssize_t start, Py_ssize_t stop, Sum* left) noexcept nogil:
     """Try the cuts after `spare_rows` from `start` to `stop`. `left` sums the rows before, and is used up."""
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, end
     cdef int n_columns = s.n_columns
+    cdef Sum* after = s.running + 2 * (n_columns + 1)
     if n_columns == 1 and s.cost != ABSOLUTE:
         _walk_one_column(s, sweep, start, stop, left)
         return
-    for i in range(start, stop):
-        add_sums(left, s.row_sums + <Py_ssize_t>s.spare_rows[i] * n_columns, n_columns)
-        if _might_reach_bar(s, sweep, left):
-            _consider(s, sweep, i, left)
+    while start < stop:
+        end = min(start + STRETCH, stop)
+        copy_sums(after, left, n_columns)
+        add_rows(s, after, s.spare_rows + start, end - start)
+        for i in range(start, end if _stretch_might_reach_bar(s, sweep, left, after) else start):
+            add_sums(left, s.row_sums + <Py_ssize_t>s.spare_rows[i] * n_columns, n_columns)
+            if _might_reach_bar(s, sweep, left):
+                _consider(s, sweep, i, left)
+        copy_sums(left, after, n_columns)
+        start = end
 
 
 cdef inline Py_ssize_t _rows_to_count(

@@ -22,7 +22,8 @@ from partdsa_py._tasks import checkpoint, run_on_threads
 Rules = Literal["own", "tree", "r_survival", "r_numeric", "r_classes"]
 
 _VALUES_PER_SORT = 1 << 16  # enough to hide the cost of a call, and few enough to stay in the cache
-_BINS_IN_CACHE = 256  # so that the histograms of 20 variables at five Brier times fit in the second cache
+_MOST_BINS_PER_ROOT = 2  # of the number of rows; with more, most bins of a box are empty
+_SUMS_IN_CACHE = 1536  # per histogram, so that those of 20 variables fit in the second cache
 
 
 class Settings(NamedTuple):
@@ -72,20 +73,25 @@ class Tree(NamedTuple):
     """For training and held-out rows alike; -1 where the case weight is 0."""
 
 
-def _bins_wanted(n_rows: int) -> int:
+def _bins_wanted(n_rows: int, n_columns: int) -> int:
     """Balance screening every bin against reading the rows of the few that pass. Time is flat near these."""
     root = isqrt(n_rows)
-    return min(2 * root, max(_BINS_IN_CACHE, root // 2))
+    return min(_MOST_BINS_PER_ROOT * root, max(_SUMS_IN_CACHE // (n_columns + 1), root // 2))
 
 
 class SortedColumns:
-    """Coded covariates (variables × rows), sorted once for all folds and resamples."""
+    """Coded covariates (variables × rows), sorted once for all folds and resamples.
 
-    def __init__(self, columns: Floats, variables: Sequence[Variable], n_threads: int = 1) -> None:
+    `n_columns` is how many response columns to expect. It sizes the bins, which changes no result.
+    """
+
+    def __init__(
+        self, columns: Floats, variables: Sequence[Variable], n_threads: int = 1, n_columns: int = 1
+    ) -> None:
         self.columns = columns
         self.variables = variables
         n_variables, n_rows = columns.shape
-        wanted = _bins_wanted(n_rows)
+        wanted = _bins_wanted(n_rows, n_columns)
         # Each level has a bin of its own.
         self.n_bins = np.array([max(wanted, len(variable.levels)) for variable in variables], dtype=np.int32)
         room = n_variables, max(2 * wanted, self.n_bins.max(initial=0)) + 2

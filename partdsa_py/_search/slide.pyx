@@ -13,7 +13,7 @@ from libc.math cimport INFINITY, fabs, isnan, log
 from libc.stdint cimport uint64_t
 
 from .boxes cimport shortest_decimal
-from .costs cimport TINY, USUAL_COLUMNS, is_lower, scaled_cost, with_column
+from .costs cimport TINY, USUAL_COLUMNS, is_lower, prefetch_sums, scaled_cost, with_column
 from .crossings cimport Border, Crossing, move_border, profile_crossings, survey
 from .resources cimport note_work, reserve
 from .rows cimport bits_of, has_bit
@@ -57,8 +57,7 @@ cdef struct Slide:
     Py_ssize_t* spare_counts  # per box, the rows that it can still lose
     Flow* flows
     int n_flows
-    bint is_unpriced  # whether the present position has yet to be looked at
-    double last_value  # to have crossed, if so
+    const double* last_value  # to have crossed, or NULL if the present position needs no pricing
     double best_risk
     double best_low  # the values on either side of the best position
     double best_high
@@ -123,7 +122,7 @@ cdef void _start_sweep(const Search* s, const Partition* partition, Slide* slide
             account.wy = partition.sums[group * s.n_columns + k].wy
     for b in range(partition.n_boxes):
         slide.spare_counts[b] = partition.boxes[b].n_counted - s.settings.min_bucket
-    slide.is_unpriced = False
+    slide.last_value = NULL
 
 
 cdef inline double _most_saved(const Slide* slide, const Account* account, double excess, double w) noexcept nogil:
@@ -148,23 +147,29 @@ cdef inline bint _might_be_best(const Search* s, const Slide* slide, int n_colum
     return not least >= slide.best_risk - s.noise
 
 
-cdef inline void _arrive_at(const Search* s, Slide* slide, double value, int n_columns) noexcept nogil:
-    """Price the present position, if it lies between two values; `value` is the next to cross."""
+cdef inline double _risk_here(const Search* s, const Slide* slide, int n_columns) noexcept nogil:
+    """The risk at the present position, or infinity if it is known not to be the best."""
     cdef const Account* account
-    cdef double risk = 0, column_risk, last = slide.last_value
-    cdef bint is_new = slide.is_unpriced and value != last
+    cdef double risk = 0, column_risk
     cdef int k, a
-    slide.is_unpriced, slide.last_value = True, value
-    if not is_new or (s.cost == LOG and not _might_be_best(s, slide, n_columns)):
-        return
+    if s.cost == LOG and not _might_be_best(s, slide, n_columns):
+        return INFINITY
     for k in range(n_columns):
         column_risk = slide.other_risks[k]
         for a in range(slide.n_accounts):
             account = slide.accounts + a * n_columns + k
             column_risk += scaled_cost(s, k, account.w, account.wy)
         risk = with_column(s, risk, column_risk)
-    if is_lower(s, risk, slide.best_risk):
-        slide.best_risk, slide.best_low, slide.best_high = risk, min(last, value), max(last, value)
+    return risk
+
+
+cdef inline void _arrive_at(const Search* s, Slide* slide, const double* value, int n_columns) noexcept nogil:
+    """Price the present position. `value` is the next to cross; it is far away in memory, and seldom read."""
+    cdef double risk = INFINITY if slide.last_value == NULL else _risk_here(s, slide, n_columns)
+    if is_lower(s, risk, slide.best_risk) and slide.last_value[0] != value[0]:
+        slide.best_risk = risk
+        slide.best_low, slide.best_high = min(slide.last_value[0], value[0]), max(slide.last_value[0], value[0])
+    slide.last_value = value
 
 
 cdef inline void _list_flows(Slide* slide, int first_bin, int end_bin, int n_columns) noexcept nogil:
@@ -261,8 +266,10 @@ cdef inline int _cross_row_by_row(Search* s, Slide* slide, int bin, int n_column
         s.spare_rows[n], s.merged_rows[n] = row, found - 1
         n += found > 0
     for at in range(n):
+        prefetch_sums(s.row_sums + <Py_ssize_t>s.spare_rows[at] * n_columns, n_columns)
+    for at in range(n):
         row, flow = s.spare_rows[at], slide.flows + s.merged_rows[at]
-        _arrive_at(s, slide, variable.values[row], n_columns)
+        _arrive_at(s, slide, variable.values + row, n_columns)
         moved = s.row_sums + <Py_ssize_t>row * n_columns
         slide.spare_counts[flow.crossing.source] -= moved[n_columns - 1].w > 0
         if slide.spare_counts[flow.crossing.source] < 0:
@@ -287,10 +294,10 @@ cdef inline int _sweep(Search* s, Slide* slide, int n_columns) except -1 nogil:
         if slide.n_flows == 0:
             pass
         elif n == 1 and not isnan(bin_values[start]):
-            _arrive_at(s, slide, bin_values[start], n_columns)
+            _arrive_at(s, slide, bin_values + start, n_columns)
             may_go_on = _cross_run(slide, n_columns)
         elif _run_hides_nothing(s, slide, n_columns):
-            may_go_on, slide.is_unpriced = _cross_run(slide, n_columns), False
+            may_go_on, slide.last_value = _cross_run(slide, n_columns), NULL
         elif n == 1:
             may_go_on, run_length = _cross_row_by_row(s, slide, start, n_columns), 0
         else:
@@ -306,7 +313,7 @@ cdef int slide_cut(Search* s, Partition* partition, KnownCut* cut) except -1 nog
     cdef Slide slide
     cdef int side
     slide.border.variable, slide.border.value = cut.variable, cut.value
-    slide.best_risk, slide.last_value = partition.risk, INFINITY
+    slide.best_risk = partition.risk
     survey(s, partition, &slide.border)
     if not slide.border.parts_groups:
         return False

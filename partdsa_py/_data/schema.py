@@ -45,6 +45,10 @@ class Schema:
     """The condition that chose the training rows."""
     words: Words = field(default_factory=Words)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unpickle. The schemas in r_compat's fits from version 1 have no words."""
+        vars(self).update({"words": Words(), **state})
+
     def with_words(self, words: Words) -> "Schema":
         """Give the same schema, with these words on its variables."""
         return (

@@ -2,6 +2,8 @@ import pickle
 
 import pytest
 
+from tests.support.r_cases import fit_case
+
 RELEASED_CLASSES = {
     "r_compat._boost": ["BoostFit"],
     "r_compat._bridge.baseline": ["RpartBaseline"],
@@ -24,3 +26,10 @@ RELEASED_CLASSES = {
 def test_the_classes_in_fits_pickled_by_version_1_are_found(module):
     for name in RELEASED_CLASSES[module]:
         assert pickle.loads(f"c{module}\n{name}\n.".encode()).__name__ == name
+
+
+def test_a_fit_pickled_without_the_later_fields_gives_its_results():
+    fit = fit_case("missing-l2-both-15", vfold=1)
+    expected = str(fit.to_results(2).summary())
+    del vars(fit._schema)["words"], vars(fit._schema)["subset"]
+    assert str(pickle.loads(pickle.dumps(fit)).to_results(2).summary()) == expected

@@ -5,7 +5,7 @@ from r_compat import _old_pickles
 from r_compat._bridge import cross_check, rpart_baseline
 from r_compat._mirror.calls import partDSA, predict, trim
 from r_compat._mirror.control import DSA_control
-from r_compat._mirror.distributions import rexp, rnorm, runif
+from r_compat._mirror.distributions import rbinom, rexp, rnorm, runif
 from r_compat._mirror.dump import dumpDSA
 from r_compat._mirror.from_r import from_r
 from r_compat._mirror.progress import loglevel
@@ -22,6 +22,7 @@ __all__ = [
     "loglevel",
     "partDSA",
     "predict",
+    "rbinom",
     "rexp",
     "rnorm",
     "rpart_baseline",

@@ -1,4 +1,4 @@
-"""R's uniform, normal and exponential random numbers."""
+"""R's uniform, normal, exponential and binomial random numbers."""
 
 from decimal import Decimal
 from itertools import accumulate
@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from partdsa_py._for_r import Floats
+from partdsa_py._for_r import Floats, Integers
 from r_compat._mirror.stream import uniform, uniforms
 
-_FIRST_DRAW_STEPS = (
-    2**27
-)  # a normal number takes the top 27 bits of its quantile from one draw, the rest from another
+# A normal number takes the top 27 bits of its quantile from one draw, and the rest from another.
+_FIRST_DRAW_STEPS = 2**27
+# From this mean count of the rarer result, R draws binomial numbers by another method.
+_INVERTED_BELOW = 30
 # The partial sums of (ln 2)ᵏ / k! for k from 1. The sixteenth is 1, to the precision of a float.
 _SERIES = [float(total) for total in accumulate(Decimal(2).ln() ** k / factorial(k) for k in range(1, 17))]
 
@@ -96,6 +97,52 @@ def _exponential() -> float:
         return whole + rest
     n_draws = next(k for k, total in enumerate(_SERIES, 1) if rest <= total)
     return whole + float(uniforms(n_draws).min()) * _SERIES[0]
+
+
+def rbinom(n: Any, size: Any, prob: Any) -> Integers:
+    """Draw the binomial numbers that R's ``rbinom`` would draw after the same `set_seed`.
+
+    Parameters
+    ----------
+    n : int
+        How many, as for `runif`.
+    size, prob : float or array-like
+        The number of trials, and the chance of success in each. Lists are recycled.
+
+    Returns
+    -------
+    numpy.ndarray
+
+    Raises
+    ------
+    ValueError
+        If 30 or more successes and 30 or more failures are expected. R then uses a method that is not here.
+    """
+    trials, chances = _recycled(n, size=size, prob=prob)
+    if (trials < 0).any() or (trials % 1).any() or (trials >= 2**31 - 1).any():
+        raise ValueError("size must be a whole number from 0 up, within R's integer range.")
+    if ((chances < 0) | (chances > 1)).any():
+        raise ValueError("prob must lie between 0 and 1.")
+    rarer = np.minimum(chances, 1 - chances)
+    if (trials * rarer >= _INVERTED_BELOW).any():
+        raise ValueError(
+            f"rbinom has R's numbers only where size * min(prob, 1 - prob) is below {_INVERTED_BELOW}. "
+            "Draw these in R, and read them from a file."
+        )
+    counts = np.array(list(map(_binomial, trials.tolist(), rarer.tolist())))
+    return np.where(chances > 0.5, trials - counts, counts).astype(np.intp)
+
+
+def _binomial(trials: float, chance: float) -> int:
+    """Invert the distribution, by adding up its terms from 0. A certain result takes no draw."""
+    if not trials * chance:
+        return 0
+    count, term, rest = 0, (1 - chance) ** trials, uniform()
+    while rest >= term > 0:
+        count, rest = count + 1, rest - term
+        term *= chance / (1 - chance) * (trials + 1 - count) / count
+    # Rounding can leave the terms short of the draw.
+    return count if term > 0 else _binomial(trials, chance)
 
 
 def as_count(name: str, value: Any) -> int:

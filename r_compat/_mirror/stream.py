@@ -48,7 +48,7 @@ _stream = _Stream()
 def set_seed(seed: int) -> None:
     """Seed the random numbers, as R's ``set.seed`` does.
 
-    As in R, there is one stream. The folds, `sample`, `runif`, `rnorm` and `rexp` all draw from it, so a
+    As in R, there is one stream. The folds, `sample`, `runif` and the like all draw from it, so a
     script that seeds once and fits twice gets R's folds both times. Only bagging moves it on otherwise than
     in R. It is R's default generator since version 3.6.0.
 

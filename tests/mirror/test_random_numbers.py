@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from r_compat import partDSA, rexp, rnorm, runif, sample, set_seed
+from r_compat import partDSA, rbinom, rexp, rnorm, runif, sample, set_seed
 from tests.support.embedded_r import r
 from tests.support.r_cases import FOLDER
 
@@ -22,6 +22,28 @@ def test_a_script_of_draws_gets_rs_numbers():
     assert sample(300, 6, True, range(1, 301)).tolist() == [208, 267, 271, 188, 244, 209]
     assert sample(2e7, 3).tolist() == [8241307, 9475184, 5582540]
     assert runif(1) == 0.057340506464242935
+
+
+def test_binomial_draws_are_rs():
+    set_seed(5)
+    assert rbinom(8, [1, 9, 0, 40], [0.5, 0.8, 0.3, 0.6, 1, 0, 0.1, 0.2]).tolist() == [
+        0,
+        7,
+        0,
+        20,
+        1,
+        0,
+        0,
+        6,
+    ]
+    assert runif(1) == 0.10465012793429196
+
+
+def test_many_binomial_draws_are_those_of_the_installed_r():
+    theirs = r("set.seed(2); c(rbinom(5000, 0:58, 0:20 / 20), rbinom(500, 1e6, 2.9e-5), runif(1))")
+    set_seed(2)
+    ours = [rbinom(5000, range(59), np.arange(21) / 20), rbinom(500, 1e6, 2.9e-5), runif(1)]
+    assert np.concatenate(ours).tolist() == list(theirs)
 
 
 @pytest.mark.parametrize("n", [2, 7, 200, 201, 450])
@@ -84,6 +106,9 @@ def test_sample_takes_pythons_sequences_and_keeps_those_of_pandas():
         (rnorm, [2, np.nan], "mean must be a finite"),
         (rnorm, [2, 0, -1], "sd must not be negative"),
         (rexp, [2, 0], "rate must be positive"),
+        (rbinom, [2, 1.5, 0.5], "size must be a whole"),
+        (rbinom, [2, 1, 1.5], "between 0 and 1"),
+        (rbinom, [2, 60, 0.5], "is below 30"),
     ],
 )
 def test_bad_arguments_are_refused(function, arguments, message):

@@ -27,7 +27,7 @@ from partdsa_py._search.partition import Partition
 from partdsa_py._search.search import Settings
 
 _LEAST_MISSING = 30  # rows, before being missing can have a condition of its own
-_FIRST_SAMPLE = 25_000
+_FIRST_SAMPLE = 12_000
 _AMPLE_STRENGTH = 100.0  # for each feature: a guide that strong is within about 1% of where more rows lead
 _LEAST_CHI_SQUARED = 2.0  # that one more group must be expected to add in as many new rows
 
@@ -121,7 +121,7 @@ class GuidedRules(Guided):
     """The one search, on the guide."""
 
     name = "Guided partDSA"
-    least_gain = 0.025
+    least_gain = 0.022
 
     def sentences(self, loss: Loss) -> list[str]:
         """Say how it finds the groups."""

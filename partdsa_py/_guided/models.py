@@ -13,7 +13,7 @@ from partdsa_py._guided.options import checked_cuts, checked_monotone, constrain
 from partdsa_py._losses.options import OPTIONS, LossOptions, check_word, is_given
 from partdsa_py._model import Model
 from partdsa_py._results import Results
-from partdsa_py._search.search import Settings
+from partdsa_py._search.search import Settings, SortedColumns
 
 _MOST_CONDITIONS = 12  # the groups are held as boxes, and each condition can double their number
 _MOST_POINTS = 20
@@ -30,6 +30,10 @@ class _GuidedModel(Model):
                 "of outcome. Leave it out, or use PartDSA."
             )
         super()._set_up(dataset, replace(options, loss=dataset.outcome.forest_loss))
+
+    def _sorted_columns(self, n_threads: int = 1) -> SortedColumns:
+        """Sort none: the search runs on the guide's own features."""
+        return SortedColumns(self._dataset.columns[:0], ())
 
     def _fit_guided(
         self,

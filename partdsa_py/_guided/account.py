@@ -1,7 +1,9 @@
 """What a guided fit did, in plain words for its summary."""
 
+from collections.abc import Sequence
 from math import exp, log
 
+from partdsa_py._data.variable import Variable
 from partdsa_py._guided.guide import Guide
 from partdsa_py._search.search import Settings
 
@@ -52,13 +54,18 @@ def size_sentence(least_gain: float) -> str:
     )
 
 
-def notes(guide: Guide, n_sizes: int, settings: Settings) -> tuple[str, ...]:
+def notes(guide: Guide, n_sizes: int, settings: Settings, variables: Sequence[Variable]) -> tuple[str, ...]:
     """Explain the method, and any reason for one group or for care."""
     found = [
         "A steady model, the guide, first estimated each patient's risk, and the groups were chosen to describe "
         "those estimates. Explained is the share of their variance that lies between the groups. The groups' "
         "own estimates come from the observed outcomes alone."
     ]
+    if any(variable.has_missing for variable in variables):
+        found.append(
+            "A missing value goes with its covariate's median, or commonest level, unless a condition says "
+            '"is missing".'
+        )
     if settings.max_groups == 1:
         found.append("There is one group: max_groups is 1.")
     elif not guide.finds_differences:

@@ -77,7 +77,7 @@ class Guided(ABC):
             (*account.facts(guide, len(features.weights), len(rows)), *training.loss.details[:1]),
             account.size_rule(least_gain),
             account.size_sentence(least_gain),
-            account.notes(guide, len(partitions), self.settings),
+            account.notes(guide, len(partitions), self.settings, variables),
             account.sentences(guide),
         )
         no_folds = np.full(len(partitions), np.nan)
@@ -145,7 +145,7 @@ class GuidedPoints(Guided):
     max_points: int
     monotone: Mapping[int, int]
     name = "Point score"
-    least_gain = 0.0125  # a further band adds less to read than a further rule
+    least_gain = 0.013  # a further band adds less to read than a further rule
 
     def sentences(self, loss: Loss) -> list[str]:
         """Say how it finds the card."""

@@ -106,7 +106,7 @@ class GuidedDSA(_GuidedModel):
         max_groups : int, default 6
             The largest size to search.
         min_bucket : int, default 15
-            The rows that each side of a cut needs.
+            The rows that each group needs, and each side of a cut. A single clause of a rule may hold fewer.
         select : "auto" or int, default "auto"
             As many groups as the guide's evidence supports, or a number of groups.
         cuts : dict, optional

@@ -1,6 +1,7 @@
 """The roundest cut that costs next to nothing."""
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from itertools import pairwise
 from math import inf, nextafter
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._guided.features import Features
 from partdsa_py._guided.target import Target
-from partdsa_py._search.partition import Partition
+from partdsa_py._search.partition import Condition, Partition
 from partdsa_py._search.routing import assign_groups
 
 
@@ -40,18 +41,39 @@ def gap_of(values: Floats, cut: float) -> int:
 
 
 def with_round_cuts(partition: Partition, target: Target, min_bucket: int) -> Partition:
-    """Move each cut in turn to the roundest place that costs next to nothing."""
+    """Move each cut to the roundest place, and then onto its neighbour, as far as that costs next to nothing."""
     features = target.features
-    cuts = {(c.variable, c.high) for group in partition for box in group for c in box if c.high < inf}
-    for feature, cut in sorted(cuts):
+    for feature, cut in _cuts_in(partition):
         if features.can_be_rounded(feature):
             values, explained = _profile(partition, features, target.values, feature, cut, min_bucket)
             if len(values):
-                start = gap_of(values, cut)
-                partition = _moved(
-                    partition, feature, cut, roundest_cut(values, explained, start, target.tolerance)
-                )
-    return partition
+                roundest = roundest_cut(values, explained, gap_of(values, cut), target.tolerance)
+                partition = _moved(partition, feature, cut, roundest)
+    simpler = _with_a_cut_less(partition, target, min_bucket)
+    return partition if simpler is None else with_round_cuts(simpler, target, min_bucket)
+
+
+def _cuts_in(partition: Partition) -> list[tuple[int, float]]:
+    return sorted({(c.variable, c.high) for group in partition for box in group for c in box if c.high < inf})
+
+
+def _with_a_cut_less(partition: Partition, target: Target, min_bucket: int) -> Partition | None:
+    """Make one of two neighbouring cuts, such as 7 and 10, if any pair can spare one."""
+    merged = [
+        _moved(partition, feature, *move)
+        for (feature, cut), (next_feature, next_cut) in pairwise(_cuts_in(partition))
+        if feature == next_feature
+        for move in ((cut, next_cut), (next_cut, cut))
+    ]
+    best, least = None, target.explained_by(target.groups_of(partition)) - target.tolerance if merged else inf
+    for candidate in merged:
+        groups = target.groups_of(candidate)
+        if (
+            np.bincount(groups, minlength=len(partition)).min() >= min_bucket
+            and (explained := target.explained_by(groups)) > least
+        ):
+            best, least = candidate, explained
+    return best
 
 
 def _profile(
@@ -104,13 +126,12 @@ def _profile(
 
 
 def _moved(partition: Partition, feature: int, cut: float, to: float) -> Partition:
-    def end(value: float) -> float:
-        return to if value == cut else value
+    """Move a cut, and drop any box that this leaves without room."""
 
-    return tuple(
-        tuple(
-            tuple(c._replace(low=end(c.low), high=end(c.high)) if c.variable == feature else c for c in box)
-            for box in group
-        )
-        for group in partition
-    )
+    def moved(c: Condition) -> Condition:
+        if c.variable != feature:
+            return c
+        return c._replace(low=to if c.low == cut else c.low, high=to if c.high == cut else c.high)
+
+    groups = ((tuple(map(moved, box)) for box in group) for group in partition)
+    return tuple(tuple(box for box in group if all(c.low < c.high for c in box)) for group in groups)

@@ -17,7 +17,6 @@ from partdsa_py._guided.target import Target
 from partdsa_py._rules.reading import count_reading
 from partdsa_py._search.partition import Partition
 from partdsa_py._search.response import Response
-from partdsa_py._search.routing import assign_groups
 from partdsa_py._search.search import Problem, Settings, SortedColumns
 
 # Prices are shares of what the groups leave unexplained.
@@ -33,9 +32,7 @@ def find_rules(target: Target, limits: Settings) -> list[tuple[Partition, float]
     features = target.features
 
     def explained_by(partition: Partition) -> float:
-        return target.explained_by(
-            assign_groups(partition, features.variables, features.values, len(target.values))
-        )
+        return target.explained_by(target.groups_of(partition))
 
     def cost(partition: Partition) -> float:
         cuts, conditions = count_reading(partition, features.variables)

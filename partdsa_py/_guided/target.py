@@ -7,6 +7,8 @@ import numpy as np
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._guided.features import Features
 from partdsa_py._guided.guide import Guide
+from partdsa_py._search.partition import Partition
+from partdsa_py._search.routing import assign_groups
 
 _NO_SPREAD = 1e-9
 _LEAST_TOLERANCE, _MOST_TOLERANCE = 0.003, 0.02
@@ -30,6 +32,10 @@ class Target(NamedTuple):
         values /= np.sqrt(np.average(values**2, weights=features.weights))
         tolerance = max(_LEAST_TOLERANCE, _TOLERATED_CHI_SQUARED / max(guide.strength, 1.0))
         return cls(values, features, min(tolerance, _MOST_TOLERANCE))
+
+    def groups_of(self, partition: Partition) -> Integers:
+        """Give each row's group in a partition of the features."""
+        return assign_groups(partition, self.features.variables, self.features.values, len(self.values))
 
     def explained_by(self, groups: Integers) -> float:
         """Give the share of the variance that lies between some groups."""

@@ -16,8 +16,8 @@ from partdsa_py import PartDSA, Surv
 from partdsa_py._arrays import Floats
 from partdsa_py._workers import run_on_workers
 from validation.cohort_data import COHORTS, load_cohort
-from validation.cohorts import by_partdsa, score
 from validation.design import COVARIATES, simulate
+from validation.league.scoring import N_FOLDS, outer_folds, score_groups
 from validation.reporting import RESULTS, markdown_table, publish, with_error
 from validation.study.measures import TestRows
 from validation.study.methods import SETTINGS, Replicate
@@ -57,8 +57,15 @@ def simulate_once(loss: str, number: int) -> Floats:
 def score_cohort(loss: str, name_and_seed: tuple[str, int]) -> Floats:
     """Give searches × (groups, concordance, Brier skill)."""
     name, seed = name_and_seed
-    groupers = [partial(by_partdsa, loss, cv=5, **search) for search in SEARCHES]
-    return np.array([score(grouper, load_cohort(name), seed, plain=False) for grouper in groupers])
+    cohort = load_cohort(name)
+    folds, scores = outer_folds(cohort, seed), []
+    for fold in range(N_FOLDS):
+        model = PartDSA.from_formula("Surv(time, event) ~ .", cohort[folds != fold], loss=loss)
+        fits = (model.fit(cv=5, n_jobs=1, progress=False, **search) for search in SEARCHES)
+        scores.append(
+            [score_groups(fit.predict_group(cohort).to_numpy(), cohort, folds == fold) for fit in fits]
+        )
+    return np.mean(scores, axis=0)
 
 
 def rows_for(loss: str, n_replicates: int, n_repeats: int) -> list[list[str]]:

@@ -141,7 +141,7 @@ class EffectSearch:
             logs[np.minimum(counts, len(index) - counts) < _LEAST_ROWS] = _NEVER
             places = np.exp((logs[:-1] - logs[:-1].max()).clip(min=-100))
             chances[k] = np.append(places[::-1].cumsum()[::-1] / places.sum(), 0.0)[rank]
-            edges[k] = _Edge(rank, 1.0 * (chances[k] >= 0.5))
+            edges[k] = _Edge(rank, (chances[k] >= 0.5).astype(float))
         return np.prod([edge.inside for edge in edges], axis=0), np.prod(chances, axis=0)
 
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.variable import Variable
+from partdsa_py._estimates.sums import sum_by
 from partdsa_py._search.partition import Box, Condition, Partition
 
 _FEW_ROWS = 1000
@@ -59,8 +60,8 @@ def sums_by_bin(bins: Integers, values: Floats, n_bins: int) -> Floats:
     """Add up a value per row in the bins of each feature, as features × bins."""
     if len(values) < _FEW_ROWS:  # one call for all features
         cells = bins + n_bins * np.arange(len(bins))[:, None]
-        return np.bincount(cells.ravel(), np.tile(values, len(bins)), n_bins * len(bins)).reshape(-1, n_bins)
-    return np.array([np.bincount(row, values, n_bins) for row in bins]).reshape(len(bins), n_bins)
+        return sum_by(cells.ravel(), np.tile(values, len(bins)), n_bins * len(bins)).reshape(-1, n_bins)
+    return np.array([sum_by(row, values, n_bins) for row in bins]).reshape(len(bins), n_bins)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,7 @@ class Features:
 
     def ranks_by(self, totals: Floats, weights: Floats, prior_weight: float) -> Ranks:
         """Rank the values, and an unordered feature's levels by Σ totals ÷ (Σ weights + prior_weight)."""
-        dense, share = (ranks.copy() for ranks in self.ranks)
+        dense, share = self.ranks.dense.copy(), self.ranks.share.copy()
         for j in self.unordered:
             levels = dense[j]
             means = np.bincount(levels, totals) / (np.bincount(levels, weights) + prior_weight)

@@ -4,6 +4,7 @@ Two models compete. In one, every covariate has a smooth effect, to which single
 The other has a few single effects and nothing else. Each counts by its evidence. Nothing is drawn at random.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,12 @@ def _fit(family: Family, features: Features) -> Guide:
 
 def _with_effects(family: Family, search: EffectSearch, model: Ridge, goal: float) -> Ridge:
     """Add single effects while the evidence rises, and could still reach `goal`."""
-    log_prior = model.log_evidence - fit_ridge(family, *model[:3]).log_evidence if len(model.terms) else 0.0
+    log_prior = 0.0  # the part of the log evidence that a refit of the same terms would not know of
+    if len(model.terms):
+        log_prior = (
+            model.log_evidence
+            - fit_ridge(family, model.terms, model.variances, model.coefficients).log_evidence
+        )
     blurred = []
     for n_left in reversed(range(_MOST_EFFECTS)):
         least = _WORTH_ADDING if len(model.terms) else -1e9
@@ -88,13 +94,13 @@ def _with_effects(family: Family, search: EffectSearch, model: Ridge, goal: floa
         if gain < least:
             break
         log_prior += effect.log_cost
-        model = larger._replace(log_evidence=model.log_evidence + gain)
+        model = replace(larger, log_evidence=model.log_evidence + gain)
         blurred.append(effect.blurred - effect.blurred.mean())
         if model.log_evidence + max(gain, 0.0) * n_left < goal:
             break
     if not blurred:
         return model
     terms = np.vstack([model.terms[: -len(blurred)], blurred])
-    return fit_ridge(family, terms, model.variances, model.coefficients)._replace(
-        log_evidence=model.log_evidence
+    return replace(
+        fit_ridge(family, terms, model.variances, model.coefficients), log_evidence=model.log_evidence
     )

@@ -28,6 +28,7 @@ from partdsa_py._search.search import Settings
 
 _LEAST_MISSING = 30  # rows, before being missing can have a condition of its own
 _FIRST_SAMPLE = 12_000
+_MOST_VALUES = 25_000_000  # in a larger sample; the guide needs about a hundred bytes for each
 _AMPLE_STRENGTH = 100.0  # for each feature: a guide that strong is within about 1% of where more rows lead
 _LEAST_CHI_SQUARED = 2.0  # that one more group must be expected to add in as many new rows
 
@@ -98,9 +99,10 @@ class Guided(ABC):
                 dataset.columns[:, taken], dataset.schema.variables, weights, least_missing
             )
             guide = fit_guide(dataset.outcome.take(taken).family(weights), features)
-            if taken is rows or guide.strength / weights.mean() > _AMPLE_STRENGTH * len(features.values):
-                return features, guide
+            is_precise = guide.strength / weights.mean() > _AMPLE_STRENGTH * len(features.values)
             n_taken *= 4
+            if taken is rows or is_precise or min(n_taken, len(rows)) * len(features.values) > _MOST_VALUES:
+                return features, guide
 
 
 def _spread(rows: Integers, n_taken: int, dataset: Dataset) -> Integers:

@@ -4,7 +4,7 @@ The *log evidence* of such a model is its log-likelihood averaged over the prior
 It charges for every term that could have fitted noise, so models can be compared on it without folds.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Quadratic:
             matrix = weighted_products(self._terms.T, variances, self._terms.T)
         else:
             matrix = self._information * np.sqrt(np.outer(variances, variances))
-        return np.linalg.cholesky(matrix + np.eye(len(matrix)))
+        return np.asarray(np.linalg.cholesky(matrix + np.eye(len(matrix))), dtype=float)
 
     def _solve(self, lower: Floats, variances: Floats) -> Floats:
         from scipy.linalg import cho_solve
@@ -73,7 +73,8 @@ class Quadratic:
         return self._solve(lower, variances), variances * squares if self._is_wide else 1 - squares
 
 
-class Ridge(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Ridge:
     """A fitted sum of terms."""
 
     terms: Floats
@@ -101,4 +102,4 @@ def fit_ridge(family: Family, terms: Floats, variances: Floats, start: Floats) -
         before, fit = fit, next((trial for trial in trials if trial.log_evidence >= fit.log_evidence), fit)
         if fit.log_evidence - before.log_evidence < _SETTLED:
             break
-    return fit._replace(log_evidence=fit.log_evidence - cost)
+    return replace(fit, log_evidence=fit.log_evidence - cost)

@@ -1,5 +1,7 @@
 """The smooth model: every covariate adds a little to the index, and the data say how much each may add."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
@@ -66,4 +68,4 @@ def fit_smooth(family: Family, features: Features) -> Ridge:
         scales = (squares + _TAIL_DEGREES) / (np.bincount(block, determined) + _TAIL_DEGREES)
     fit = fit_ridge(family, terms, expected * scales[block], coefficients)
     log_prior = log_priors[best] - _TAIL_DEGREES / 2 * (1 / scales + np.log(scales) - 1).sum()
-    return fit._replace(log_evidence=fit.log_evidence + log_prior)
+    return replace(fit, log_evidence=fit.log_evidence + log_prior)

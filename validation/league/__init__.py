@@ -1,0 +1,1 @@
+"""The league: every method on the same outer folds of real cohorts."""

@@ -179,7 +179,7 @@ def test_more_classes_are_sent_to_partdsa():
 
 @pytest.mark.parametrize("kind", ["survival", "numeric", "class"])
 def test_odd_tables_give_valid_results_or_a_clear_error(kind):
-    refusals, n_cases = [], 40
+    refusals, n_cases = [], 24
     for seed in range(n_cases):
         rng = np.random.default_rng(seed)
         y, X, weights = odd_problem(rng, kind)

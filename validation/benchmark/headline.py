@@ -31,10 +31,11 @@ MODELS = SEARCHES | GUIDED
 
 _SECONDS_PER_COHORT = 0.3
 _TIME_REPORT = """
-import statistics, timeit, partdsa_py
+import statistics, tempfile, timeit, partdsa_py
 def report():
     results = partdsa_py.PartDSA.from_formula("Surv(time, cens) ~ .", partdsa_py.load_gbsg2()).fit()
-    return timeit.timeit(results.to_html, number=1)
+    with tempfile.TemporaryDirectory() as folder:
+        return timeit.timeit(lambda: results.to_html(folder + "/report.html"), number=1)
 report()
 print(statistics.median(report() for _ in range(5)))
 """

@@ -24,7 +24,8 @@ cdef enum:
     ALIGNMENT = 32  # so that no vector of a histogram straddles two cache lines
     # The allowance holds five lists of all the rows: most of what a long search comes back to.
     ALLOWANCE_PER_ROW = 20
-    LEAST_ALLOWANCE = 1 << 22  # all that a usual search of a few thousand rows makes
+    # And all that a usual search of a few thousand rows makes. Under the sanitizer this is 0, so it sees many trims.
+    LEAST_ALLOWANCE_IN_CHUNKS = 128
 
 
 cdef void* _checked_malloc(size_t size) except NULL nogil:
@@ -120,7 +121,7 @@ cdef int _keep_only(Search* s, const Partition* partition) except -1 nogil:
 cdef int trim(Search* s, const Partition* partition) except -1 nogil:
     """If the allowance is used up, start the cache afresh."""
     cdef Chunk* old = s.cache
-    if s.cached_since_trim < LEAST_ALLOWANCE + ALLOWANCE_PER_ROW * <size_t>s.n_rows:
+    if s.cached_since_trim < LEAST_ALLOWANCE_IN_CHUNKS * CHUNK_SIZE + ALLOWANCE_PER_ROW * <size_t>s.n_rows:
         return 0
     s.cache = NULL
     try:

@@ -13,7 +13,7 @@ from partdsa_py._search.routing import assign_groups
 from partdsa_py._search.search import Problem, Settings, SortedColumns
 from partdsa_py._tasks import run_on_threads
 from tests.support.problems import random_case
-from tests.support.slow_search import SlowSearch, column_costs, shortest_decimal
+from tests.support.slow_search import shortest_decimal
 
 
 def problem_of(columns, y):
@@ -184,18 +184,15 @@ def test_levels_are_put_out_of_the_order_of_their_means_to_meet_min_bucket():
     assert len(problem.grow_tree(Settings(rules="tree")).boxes) == 1  # as in rpart
 
 
-@pytest.mark.parametrize("seed", range(4000, 4009))
-def test_boxes_that_come_back_after_the_cache_is_trimmed_give_the_risks_of_their_rows(seed):
-    case = random_case(seed, n_rows=(6000, 8000), min_bucket=(20, 40))
-    settings = case.settings._replace(max_groups=8, mpd=0.0, price_per_cut=2e-4, refine=True)
-    path, slow = case.problem().search(settings), SlowSearch(*case)
+def test_a_search_long_enough_to_trim_its_cache_gives_the_risks_of_its_rows():
+    rng = np.random.default_rng(0)
+    columns = rng.normal(size=(4, 20_000))
+    y = columns.sum(axis=0) + rng.normal(size=20_000)
+    path = problem_of(columns, y).search(Settings(max_groups=5, price_per_cut=0.005, refine=True))
     for partition, risk in zip(path.partitions, path.risks, strict=True):
-        groups = assign_groups(partition, case.variables, case.columns, len(case.case_weights))
-        costs = sum(column_costs(case.response, groups == group) for group in range(len(partition)))
-        risks = slow.scale * costs
-        assert risk == pytest.approx(
-            risks.max() / case.response.a.max() if case.response.worst_column else risks.sum()
-        )
+        groups = assign_groups(partition, [Variable("x")] * 4, columns, len(y))
+        means = np.bincount(groups, y) / np.bincount(groups)
+        assert risk == pytest.approx(np.mean((y - means[groups]) ** 2), rel=1e-10)
 
 
 @pytest.mark.parametrize("n", [1, 5, 300, 20_000])

@@ -10,6 +10,7 @@ from partdsa_py._data.words import Words
 from partdsa_py._fitting.fit import FIXED, Fit, Grouping
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._report.findings import Findings
+from partdsa_py._rules.misfits import warn_of_misfits
 from partdsa_py._search.partition import variables_in
 from partdsa_py._search.routing import assign_groups
 
@@ -81,6 +82,7 @@ class OneSize:
     def _route(self, data: Any) -> tuple[Integers, pd.Index]:
         partition, schema = self._grouping.partition, self._fit.schema
         columns, index = schema.encode(data, variables_in(partition))
+        warn_of_misfits(self._fit.card(self._size) or partition, schema.variables, columns, index)
         return assign_groups(partition, schema.variables, columns, len(index)), index
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from partdsa_py._results.base import OneSize
 from partdsa_py._rules.card import Card
+from partdsa_py._rules.misfits import warn_of_misfits
 
 
 class Points(OneSize):
@@ -39,4 +40,5 @@ class Points(OneSize):
         """
         card, schema = self._card_for("predict_points"), self._fit.schema
         columns, index = schema.encode(data, card.positions)
+        warn_of_misfits(card, schema.variables, columns, index)
         return pd.Series(card.totals(schema.variables, columns, len(index)), index, name="points")

@@ -1,4 +1,4 @@
-"""Clauses in words. What is printed selects exactly the rows that routing does."""
+"""Clauses in words. Of values like those of training, what is printed selects exactly those that routing does."""
 
 import json
 import re
@@ -132,13 +132,27 @@ def _describe(
     if no_value or any_value:
         return subject + ("missing" if no_value else "not missing")
     if variable.kind == "numeric":
-        named = variable.values if variable.level_labels else ()
-        codes = [code for code, value in enumerate(named) if condition.low < value <= condition.high]
+        codes = _labelled_codes(condition, variable)
     if codes:
         text = category([_level_text(variable.level_titles[code]) for code in codes])
     else:
         text = interval(condition.low, condition.high)
     return f"{text} or missing" if condition.missing else text
+
+
+def listed_values(condition: Condition, variable: Variable) -> list[float]:
+    """Give the numbers that a condition is printed as, such as 3 for "stage = 3"; none if it shows its cuts."""
+    if variable.kind != "numeric" or (condition.low, condition.high) == (-inf, inf):
+        return []
+    if codes := _labelled_codes(condition, variable):
+        return [variable.values[code] for code in codes]
+    sole = _sole_value(condition.low, condition.high, variable)
+    return [] if sole is None else [sole]
+
+
+def _labelled_codes(condition: Condition, variable: Variable) -> list[int]:
+    named = variable.values if variable.level_labels else ()
+    return [code for code, value in enumerate(named) if condition.low < value <= condition.high]
 
 
 def _interval_cell(variable: Variable, low: float, high: float) -> str:

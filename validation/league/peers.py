@@ -24,7 +24,9 @@ def peer_groups(cohort: pd.DataFrame, folds: Integers, cache: Path) -> dict[str,
         for position, (name, column) in enumerate(cohort.drop(columns=["time", "event"]).items())
     }
     inputs = {
-        "cohort.csv": pd.DataFrame({"time": cohort["time"], "event": cohort["event"], **coded}).to_csv(index=False),
+        "cohort.csv": pd.DataFrame({"time": cohort["time"], "event": cohort["event"], **coded}).to_csv(
+            index=False
+        ),
         "folds.csv": pd.DataFrame({"fold": folds}).to_csv(index=False),
     }
     key = hashlib.sha256("".join([*inputs.values(), _SCRIPT.read_text()]).encode()).hexdigest()[:16]

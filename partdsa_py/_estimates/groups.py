@@ -79,6 +79,10 @@ class Estimates(Predictor, ABC):
         """List the kinds of event as the data spell them, or refuse the public `member`."""
         raise self.refusal(member, "competing risks, as in Surv(time, status, cause=…)")
 
+    def status_called(self, cause: Any, words: Words) -> Any:
+        """Give the status that a user means by `cause`."""
+        return cause
+
     def cautions(self) -> list[str]:
         """Say what makes these estimates misleading. A fit warns of it."""
         return []
@@ -119,6 +123,10 @@ class Estimates(Predictor, ABC):
     def conditional_on(self, start: float) -> Self:
         """Keep only what happens after `start`, or refuse."""
         raise self.refusal("conditional_on", "delayed entry, as in Surv(entry, exit, status)")
+
+    def rows_on_same_terms(self, outcome: Any, weights: Floats) -> tuple[Any, Floats]:
+        """Give the outcome and weights of rows to be scored, with any condition that these have been put under."""
+        return outcome, weights
 
     def on_same_terms(self, other: Self) -> Self:
         """Give another fit's estimates with any condition that these have been put under."""

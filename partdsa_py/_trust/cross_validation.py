@@ -11,7 +11,7 @@ from partdsa_py._estimates.tables import with_interval
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.html import Section
-from partdsa_py._report.tables import SCORE_TITLES, groups_table
+from partdsa_py._report.tables import SCORE_TITLES, estimate_notes, groups_table
 from partdsa_py._trust.calibration import Calibration
 from partdsa_py._trust.evaluation import ScoredGroups
 from partdsa_py._trust.held_out import HeldOut, hold_out_at, outer_folds
@@ -38,13 +38,13 @@ class CrossValidation(ScoredGroups):
         n_permutations: int,
         notes: Sequence[str],
     ) -> None:
+        held_out, same_size = (rows.on_terms_of(findings.estimates) for rows in (held_out, same_size))
         dataset = held_out.dataset
         reported = Ranking.of(findings.partition, dataset)
         calibration = _calibration_by_rank(held_out, reported, findings.estimates)
         super().__init__(findings, held_out, calibration, dataset.schema.coding.in_days)
-        self._apparent = dataset.outcome.scorer(dataset.case_weights).group_scores(
-            findings.estimates, reported.groups
-        )
+        outcome, weights = findings.estimates.rows_on_same_terms(dataset.outcome, dataset.case_weights)
+        self._apparent = outcome.scorer(weights).group_scores(findings.estimates, reported.groups)
         self._same_size = same_size.scores()
         self._size_varied = same_size.sizes != held_out.sizes
         self._sizes = held_out.sizes
@@ -100,7 +100,9 @@ class CrossValidation(ScoredGroups):
             ranks += f" A fit with another number of groups was matched by risk to these {size}."
         if 1 in self.sizes and size > 1:
             ranks += " The patients of a fit with only one group are left out."
-        ranks += " The intervals are approximate, since the fits differ."
+        ranks = " ".join(
+            [ranks, "The intervals are approximate, since the fits differ.", *estimate_notes(self._findings)]
+        )
         text = " ".join([text, *self._notes, *meanings(self._scores)])
         return [
             Section("Held-out scores", text, scores_in_words(sources, {})),

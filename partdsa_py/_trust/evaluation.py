@@ -15,7 +15,7 @@ from partdsa_py._display.text import number
 from partdsa_py._estimates.prediction import read_time
 from partdsa_py._report.findings import Findings
 from partdsa_py._report.html import Section
-from partdsa_py._report.tables import groups_table
+from partdsa_py._report.tables import estimate_notes, groups_table
 from partdsa_py._trust.calibration import Calibration, calibration_in_words, curve_at
 from partdsa_py._trust.display import Displayed
 from partdsa_py._trust.scoring import Predicted
@@ -212,11 +212,12 @@ class Evaluation(ScoredGroups):
     def __init__(
         self, findings: Findings, predicted: Predicted, other: Predicted | None, in_days: bool
     ) -> None:
+        predicted = predicted.on_terms_of(findings.estimates)
         estimates = findings.estimates.like(predicted.outcome, predicted.weights, predicted.group_of_row)
         calibration = Calibration.of(predicted, predicted.group_of_row, estimates, estimates)
         super().__init__(findings, predicted, calibration, in_days)
         self._scores |= estimates.tests()
-        self._differences = None if other is None else predicted.differences(other)
+        self._differences = None if other is None else predicted.differences(other.on_terms_of(estimates))
 
     @property
     def table(self) -> pd.DataFrame:
@@ -265,7 +266,8 @@ class Evaluation(ScoredGroups):
                 "If its interval includes 0, these data do not show which model is better."
             )
             sections.append(Section("Against the other model", text, differences_in_words(self._differences)))
-        groups = Section(f"Groups on {where}", "", groups_table(self._findings), self.plot)
+        notes = " ".join(estimate_notes(self._findings))
+        groups = Section(f"Groups on {where}", notes, groups_table(self._findings), self.plot)
         return [*sections, groups, *self._calibration_sections()]
 
     def _sentences(self) -> list[str]:

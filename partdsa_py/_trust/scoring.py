@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -42,6 +43,14 @@ class Predicted:
     def groups_under(self, fit: int) -> Integers:
         """Give every row its group in one fit. A subclass with several fits must say how."""
         return self.group_of_row
+
+    def on_terms_of(self, estimates: Estimates) -> Self:
+        """Give these rows as `estimates` would count them, so that the scores are of the tables' patients."""
+        counted = copy(self)
+        counted.outcome, counted.weights = estimates.rows_on_same_terms(self.outcome, self.weights)
+        for cached in ("_scorer", "_forecasts", "_influences"):
+            vars(counted).pop(cached, None)
+        return counted
 
     def scores(self) -> dict[str, float]:
         """Give the scores that `Scorer.group_scores` names."""

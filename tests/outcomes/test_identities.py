@@ -86,6 +86,16 @@ def test_conditioning_on_a_time_is_entering_no_earlier(seed):
     later = data[data["time"] > 2].assign(entry=lambda rows: rows["entry"].clip(lower=2))
     conditional, refitted = by_level(DELAYED, data).conditional_on(2), by_level(DELAYED, later)
     assert_allclose(conditional.predict_survival(data, [3, 6]), refitted.predict_survival(data, [3, 6]))
+    other, rival = table(seed + 100, 300), by_level(DELAYED, data).with_groups(2)
+    other_later = other[other["time"] > 2].assign(entry=lambda rows: rows["entry"].clip(lower=2))
+    found, expected = (
+        conditional.evaluate(other, against=rival),
+        refitted.evaluate(other_later, against=rival),
+    )
+    assert_frame_equal(found.table, expected.table)
+    assert_frame_equal(found.differences, expected.differences)
+    assert_frame_equal(found.calibration(4), expected.calibration(4))
+    assert "event-free at 2" in " ".join(str(found).split())
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -135,11 +135,17 @@ def test_held_out_calibration_averages_the_fits_without_each_fold():
 def test_held_out_calibration_keeps_the_condition_of_delayed_entry():
     data = cohort(0)
     validation = staged("delayed", data).conditional_on(3).cross_validate(cv=data["fold"], n_permutations=0)
+    later = data[data["time"] > 3].assign(entry=lambda rows: rows["entry"].clip(lower=3))
+    refitted = staged("delayed", later).cross_validate(cv=later["fold"], n_permutations=0)
+    pd.testing.assert_frame_equal(validation.table, refitted.table)
+    assert validation.calibration(6)["n"].tolist() == validation.groups["n"].tolist()
     halves = [
         staged("delayed", rows).conditional_on(3).survival_at(6)["estimate"]
         for _, rows in data.groupby("fold")
     ]
-    assert_allclose(validation.calibration(6)["predicted"], np.mean(halves, axis=0))
+    # Each half's curve is the prediction for those of the other half who reach the time.
+    reaching = [staged("delayed", rows).groups["n"] for _, rows in later.groupby("fold")][::-1]
+    assert_allclose(validation.calibration(6)["predicted"], np.average(halves, axis=0, weights=reaching))
 
 
 def test_held_out_concordance_counts_the_differences_between_fits_twice():

@@ -36,6 +36,16 @@ class DelayedEstimates(SurvivalEstimates):
         """Tabulate other rows in the same groups, from the same start."""
         return super().like(outcome, weights, group_of_row).conditional_on(self.start)
 
+    def rows_on_same_terms(self, outcome: Any, weights: Floats) -> tuple[Any, Floats]:
+        """Let only those count who reach the start, and only from then on."""
+        reaches = outcome.time > self.start
+        if not weights[reaches].any():
+            raise ValueError(
+                f"None of these rows reaches {number(self.start)}, the time given to conditional_on."
+            )
+        entry = np.maximum(outcome.entry, self.start * reaches)
+        return replace(outcome, entry=entry), weights * reaches
+
     def on_same_terms(self, other: Self) -> Self:
         """Let another fit's estimates count from the same start."""
         return other.conditional_on(self.start)

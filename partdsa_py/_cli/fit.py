@@ -51,6 +51,8 @@ def add_to(commands: Any) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--report", metavar="FILE", help="write a self-contained HTML report")
     add("--title", metavar="TEXT", help="the report's heading")
+    add("--time-unit", metavar="TEXT", help="the unit that the times are in, such as years, for the outputs")
+    add("--endpoint", metavar="TEXT", help="what is predicted, such as 'overall survival', for the outputs")
     add("--save", metavar="FILE", help="write the model as JSON, for 'partdsa predict'")
     add(
         "--validate",
@@ -131,7 +133,7 @@ def _run(arguments: argparse.Namespace) -> None:
         data = data.drop(columns=column)
     options = {keyword: given[keyword] for keyword in _MODEL_KEYWORDS if keyword in given}
     model = model_for(arguments.method or "partdsa").from_formula(arguments.formula, data, **options)
-    results = model.fit(**settings)
+    results = model.fit(**settings).labelled(time_unit=arguments.time_unit, endpoint=arguments.endpoint)
     # The files come first, so that they are written even if nobody reads the output to its end.
     write_output(arguments.save, "the model", results.save)
     if arguments.save is not None and arguments.na:

@@ -95,6 +95,13 @@ def test_the_reading_flags_reach_the_reader(partdsa):
     assert partdsa("fit", "odd.txt", FORMULA, *flags).out == summary(data=data)
 
 
+def test_the_time_unit_and_the_endpoint_reach_the_summary_and_the_saved_model(partdsa):
+    words = ["--time-unit", "years", "--endpoint", "relapse-free survival"]
+    run = partdsa("fit", "trial.csv", FORMULA, *words, "--save", "m.json")
+    assert "Median (years)" in run.out
+    assert "The endpoint was relapse-free survival." in load("m.json").methods_paragraph()
+
+
 def test_json_is_all_that_is_printed_and_agrees_with_the_saved_model(partdsa):
     outputs = ["--save", "m.json", "--report", "r.html", "--title", "Ours"]
     run = partdsa("fit", "trial.csv", FORMULA, *outputs, "--json", "--max-groups", "2")

@@ -85,7 +85,8 @@ class Schema:
             surprises += news
         if surprises:
             warn(
-                f"{'; '.join(surprises)}. At each cut, such rows follow the larger side, or in R's models R's rule."
+                f"{'; '.join(surprises)}. At each cut, such rows follow the larger side: the one that had more "
+                "patients in training. A model converted from r_compat places them as R does."
             )
         return columns, table.index
 

@@ -72,7 +72,7 @@ class PartDSABoost(Model):
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> BoostResults:
-        """Boost, and keep the number of rounds with the least cross-validated risk.
+        """Boost, and keep the number of rounds with the least cross-validated loss.
 
         Parameters
         ----------
@@ -122,7 +122,7 @@ class PartDSABoost(Model):
             facts.append(
                 ("Folds", f"{len(others)}, " + (f"seed {seed}" if isinstance(cv, int) else "as given"))
             )
-        facts.append(("Rounds", f"{n_rounds:,}, " + ("least cross-validated risk" if others else "as given")))
+        facts.append(("Rounds", f"{n_rounds:,}, " + ("least cross-validated loss" if others else "as given")))
         return BoostResults(
             full.members[: n_rounds + 1],
             np.column_stack((train_risk, cv_risk, cv_se)),

@@ -152,7 +152,7 @@ class Procedure:
         chosen = {rule: choose_size(sizes, rule) for rule in SELECTION_RULES}
         if len(set(chosen.values())) > 1:
             notes.append(
-                "The folds do not settle the size: the first minimum of the cross-validated risk is at {first_min}, "
+                "The folds do not settle the size: the first minimum of the cross-validated loss is at {first_min}, "
                 "its least value at {min}, and the smallest size within one standard error of that is {1se}. Other "
                 "folds may choose otherwise.".format_map(chosen)
                 + " GuidedDSA chooses the size without folds." * (not finding.outcome.why_no_guide)

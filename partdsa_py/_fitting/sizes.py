@@ -14,9 +14,9 @@ from partdsa_py._search.response import Response
 from partdsa_py._search.search import HeldOutCosts
 
 SELECTION_RULES = {
-    "first_min": "first minimum of the cross-validated risk",
-    "min": "least cross-validated risk",
-    "1se": "fewest groups within one standard error of the least cross-validated risk",
+    "first_min": "first minimum of the cross-validated loss",
+    "min": "least cross-validated loss",
+    "1se": "fewest groups within one standard error of the least cross-validated loss",
 }
 SELECTION_IN_A_PAPER = {
     "first_min": "the first at which a further group no longer lowered the prediction error",

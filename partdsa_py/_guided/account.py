@@ -43,7 +43,7 @@ def sentences(guide: Guide) -> tuple[str, ...]:
 
 def size_rule(least_gain: float) -> str:
     """Say how the size was chosen."""
-    return f"two groups given evidence, and more while each explains over {least_gain:.1%} more of the guide"
+    return f"two groups if the Bayes factor is above 1; each further group must explain {least_gain:.1%} more"
 
 
 def size_sentence(least_gain: float) -> str:

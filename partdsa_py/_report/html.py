@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from partdsa_py._display.text import Table
+from partdsa_py._report.blocks import in_blocks
 from partdsa_py._report.by_time import by_time_notes, means_table
 from partdsa_py._report.drawings import curves_drawing, plane_drawing, sizes_drawing
 from partdsa_py._report.findings import Findings
@@ -53,6 +54,7 @@ def render_html(
     held = [Overview(available[size]) for size in sorted(available) if size in (*nearest, shown.chosen_size)]
     return fill(
         "report.html",
+        in_blocks=in_blocks,
         title=title,
         shown_size=shown_size,
         chosen_size=shown.chosen_size,
@@ -84,7 +86,9 @@ def _view(overview: Overview) -> dict[str, Any]:
         "overview": overview,
         "figures": _outcome_figures(findings),
         "plane": _plane(findings),
-        "tables": [table for table in (groups_table(findings), means_table(findings)) if table.rows],
+        "tables": [
+            table for table in (*in_blocks(groups_table(findings)), means_table(findings)) if table.rows
+        ],
         "sizes": sizes_table(findings),
         "facts": facts_table(findings),
         "notes": [note for note in notes if note in of_tables],

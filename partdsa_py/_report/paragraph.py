@@ -42,7 +42,8 @@ def _patients(findings: Findings, schema: Schema, description: Description) -> s
             [schema.coding.event_text, *(f"{code} is {name}" for code, name in words.causes.items())]
         )
         outcome = f"The outcome was {schema.outcome_name}{f' (event: {coding})' * bool(coding)}."
-    text = f"The analysis included {description.n_rows:,} patients. {outcome}"
+    chosen = f" who met the condition {schema.subset}" * (schema.subset is not None)
+    text = f"The analysis included {description.n_rows:,} patients{chosen}. {outcome}"
     if description.follow_up is None or description.follow_up == float("inf"):
         return text
     follow_up = words.duration(number(description.follow_up))

@@ -16,7 +16,7 @@ from partdsa_py._rules.wording import EVERYONE, condition_text
 
 NOT_REACHED = "NR"
 GAP = "  "
-RISK_TITLES = {"train_risk": "Training risk", "cv_risk": "CV risk", "cv_se": "CV SE"}
+RISK_TITLES = {"train_risk": "Training loss", "cv_risk": "CV loss", "cv_se": "CV SE"}
 SCORE_TITLES = {
     "concordance": "concordance",
     "accuracy": "accuracy",
@@ -85,7 +85,7 @@ def facts_table(findings: Findings) -> Table:
 
 
 def sizes_table(findings: Findings) -> Table:
-    """Tabulate the risk of each size, and mark the choice."""
+    """Tabulate the loss of each size, and mark the choice."""
     sizes = findings.cv_table
     parts = "Clauses" if findings.card is None else "Conditions"
     columns = {"Groups": [*map(str, sizes.index)], parts: [*map(number, sizes["clauses"])]}
@@ -97,7 +97,7 @@ def sizes_table(findings: Findings) -> Table:
         columns |= {RISK_TITLES[name]: in_style(sizes[name], style) for name in known}
     marks = {len(findings.partition): "shown", findings.chosen_size: "chosen"}
     columns[""] = [marks.get(size, "") for size in sizes.index]
-    title = "Cross-validation" if "CV risk" in columns else "Sizes"
+    title = "Cross-validation" if "CV loss" in columns else "Sizes"
     return Table(title, [*columns], [*zip(*columns.values(), strict=True)], "r" * (len(columns) - 1) + "l")
 
 

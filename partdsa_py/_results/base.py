@@ -79,6 +79,9 @@ class OneSize:
             card=fit.card(size),
         )
 
+    def _status_called(self, cause: Any) -> Any:
+        return self._grouping.estimates.status_called(cause, self._words)
+
     def _route(self, data: Any) -> tuple[Integers, pd.Index]:
         partition, schema = self._grouping.partition, self._fit.schema
         columns, index = schema.encode(data, variables_in(partition))

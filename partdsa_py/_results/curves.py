@@ -37,14 +37,14 @@ class Curves(OneSize):
         times : float or list of float
             In the outcome's unit.
         cause : number or str, optional
-            A status; by default the cause of interest.
+            A status, or its name from `labelled`; by default the cause of interest.
 
         Returns
         -------
         pandas.DataFrame
             As `survival_at` gives, by Aalen and Johansen's estimate. ``at_risk`` counts those without any event.
         """
-        curves = self._grouping.estimates.incidence_curves("incidence_at", cause)
+        curves = self._grouping.estimates.incidence_curves("incidence_at", self._status_called(cause))
         return table_by_time(curves, read_times(times, self._fit.schema.coding.in_days), as_incidence=True)
 
     def restricted_means(self, horizon: Any = None) -> pd.DataFrame:

@@ -112,7 +112,8 @@ class Paper(OneSize):
                 raise ValueError(f"{variable.name!r} is the outcome, so it cannot be adjusted for.")
         if gaps := [variable.name for variable, column in coded if np.isnan(column[used]).any()]:
             complete = ~np.isnan([column for _, column in coded]).any(axis=0)
-            warn(f"Left out {count_rows(int((used & ~complete).sum()))} in which {listing(gaps)} is missing.")
+            absent = " or ".join(map(repr, gaps))
+            warn(f"Left out {count_rows(int((used & ~complete).sum()))} in which {absent} is missing.")
             used &= complete
         names = group_names(self._findings)
         if empty := [name for group, name in enumerate(names) if not (groups[used] == group).any()]:

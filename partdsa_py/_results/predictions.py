@@ -78,7 +78,7 @@ class Predictions(OneSize):
         times : float or list of float
             In the outcome's unit.
         cause : number or str, optional
-            A status; by default the cause of interest.
+            A status, or its name from `labelled`; by default the cause of interest.
 
         Returns
         -------
@@ -86,7 +86,7 @@ class Predictions(OneSize):
             Rows × times, by Aalen and Johansen's estimate. Past a group's last follow-up it is NaN, with a
             warning, unless everyone has had an event.
         """
-        curves = self._grouping.estimates.incidence_curves("predict_incidence", cause)
+        curves = self._grouping.estimates.incidence_curves("predict_incidence", self._status_called(cause))
         return 1 - self._predict_curves(curves, data, times, "The incidence")
 
     def _predict_curves(self, curves: Sequence[Curve], data: Any, times: Any, what: str) -> pd.DataFrame:

@@ -69,7 +69,7 @@ class Reports(OneSize):
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default in a new figure.
         cause : number or str, optional
-            A status; by default the cause of interest.
+            A status, or its name from `labelled`; by default the cause of interest.
         times, until, bands, marks, at_risk
             As for `plot_survival`.
 
@@ -79,6 +79,7 @@ class Reports(OneSize):
         """
         from partdsa_py._report.plots import plot_survival
 
+        cause = self._status_called(cause)
         self._grouping.estimates.incidence_curves("plot_incidence", cause)
         options = self._curve_options(times, until, bands=bands, marks=marks, at_risk=at_risk)
         return plot_survival(self._findings, ax, cause=cause, **options)

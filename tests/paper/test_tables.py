@@ -164,6 +164,8 @@ def test_every_model_has_the_tables_and_a_saved_one_keeps_them(model, tmp_path):
 def test_the_methods_paragraph_follows_the_analysis():
     data = cohort(1)
     assert "Fine and Gray" in staged("competing", data).methods_paragraph()
+    some = PartDSA.from_formula(PLAIN + "level", data, subset="noise > 0").fit(cv=None, select=1)
+    assert "patients who met the condition noise > 0." in some.methods_paragraph()
     assert "reached 2 without" in staged("delayed", data).conditional_on(2).methods_paragraph()
     results = PartDSA.from_formula(PLAIN + "level + noise", data, loss="deviance").fit(
         cv=4, select="1se", min_bucket=9

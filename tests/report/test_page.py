@@ -136,6 +136,15 @@ def test_cautions_come_first_also_after_saving(fits, seen, tmp_path):
     assert re.search("Caution.*is 999 in", load(tmp_path / "model.json")._repr_html_())
 
 
+def test_wide_tables_are_broken_so_that_a_page_shows_every_column(fits, tmp_path):
+    results = fits["competing"]
+    results.to_html(tmp_path / "report.html", include=[results.cross_validate(cv=2, n_permutations=0)])
+    headers = re.findall("<thead>.*?</thead>", (tmp_path / "report.html").read_text("utf-8"), re.DOTALL)
+    with_ratios = [header for header in headers if "Subdistribution HR" in header]
+    assert with_ratios
+    assert not [header for header in with_ratios if "Events" in header]
+
+
 def test_given_groups_say_nothing_of_a_search(seen):
     control, headings = seen["fixed"]
     assert not control

@@ -56,7 +56,7 @@ def test_another_size_than_the_chosen_one_is_marked_too():
 def test_without_folds_nothing_is_called_cross_validated():
     findings = findings_of()
     text = str(summarise(replace(findings, cv_table=findings.cv_table.assign(cv_risk=np.nan, cv_se=np.nan))))
-    assert "Training risk" in text
+    assert "Training loss" in text
     assert not any(word in text for word in ("CV", "Cross-validation", "nan"))
 
 

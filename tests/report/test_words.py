@@ -119,6 +119,11 @@ def test_values_and_causes_get_names():
     named = results.labelled(levels={"many": {1: "no", 2.0: "yes"}}, endpoint="relapse", causes={2: "death"})
     for text in ("many = no", "many = yes", "of relapse", "of death"):
         assert text in str(named.summary())
+    assert "Incidence of death by " in str(named.evaluate(data))
+    for name, status in (("death", 2), ("relapse", 1)):
+        assert named.incidence_at(900, name).equals(results.incidence_at(900, status))
+        assert named.predict_incidence(data, 300, name).equals(results.predict_incidence(data, 300, status))
+    assert named.plot_incidence(Figure().subplots(), cause="death").get_ylabel().endswith("of death")
 
 
 def test_no_group_has_two_numbers(plain):

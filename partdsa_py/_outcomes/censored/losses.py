@@ -145,7 +145,7 @@ def _deviance(name: str, dataset: Dataset, options: LossOptions) -> Loss:
         prior_weight=float(w.sum() / marginal.events.sum()),
     )
     label, value = _horizon_fact(horizon, options, marginal)
-    details = ((label, f"{value}, for restricted means only"), ("Censoring model", "none needed"))
+    details = ((label, f"{value}, not used in the search"), ("Censoring model", "none needed"))
     return Loss(name, response, [name], case_weights, horizon=horizon, details=details, default_mpd="bic")
 
 

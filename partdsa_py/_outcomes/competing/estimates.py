@@ -85,7 +85,7 @@ class IncidenceEstimates(SurvivalEstimates):
 
     def curve_title(self, words: Words) -> str:
         """Say what the curves show."""
-        return self.headings(words)["incidence"]
+        return f"Incidence of {self.cause_names(words)[0]}"
 
     def cox_rows(self, outcome: Any, cause_specific: bool) -> tuple[Floats | None, Floats, Flags]:
         """Let the competing events censor, if the user has asked for that."""
@@ -120,6 +120,12 @@ class IncidenceEstimates(SurvivalEstimates):
             names[0] = words.endpoint
         return [f"event {name}" if NUMBER.fullmatch(name) else name for name in names]
 
+    def status_called(self, cause: Any, words: Words) -> Any:
+        """Read a cause's printed name as its status. A status always stands for itself."""
+        if not isinstance(cause, str) or match_levels([cause], self.statuses("cause"))[0] >= 0:
+            return cause
+        return dict(zip(self.cause_names(words), self.causes, strict=True)).get(cause, cause)
+
     def like(self, outcome: Any, weights: Floats, group_of_row: Any) -> Self:
         """Tabulate other rows in the same groups. They may have further competing causes."""
         return type(self)(
@@ -149,7 +155,8 @@ class IncidenceEstimates(SurvivalEstimates):
     def headings(self, words: Words) -> dict[str, str]:
         """Name the causes, and the kind of hazard ratio."""
         names = zip(self._incidence_columns, self.cause_names(words), strict=True)
-        incidences = {column: f"Incidence of {cause}" for column, cause in names}
+        horizon = words.duration(number(self.limit))
+        incidences = {column: f"Incidence of {cause} by {horizon}" for column, cause in names}
         return {"competing_events": "Competing", "hazard_ratio": "Subdistribution HR", **incidences}
 
     def table(self) -> pd.DataFrame:

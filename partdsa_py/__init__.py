@@ -47,7 +47,7 @@ __all__ = [
     "load_gbsg2",
     "load_mgus2",
 ]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # What a plain fit does not need is imported on first use.
 _LATER = {

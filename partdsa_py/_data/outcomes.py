@@ -162,7 +162,7 @@ class Outcome(ABC):
 
 
 def __getattr__(name: str) -> type[Outcome]:
-    """Find the kinds here too, where pickles of r_compat's fits from version 1 look for them."""
+    """Find the kinds here too, where pickles of r_compat's fits from version 1.0 look for them."""
     for kind in KINDS.values():
         if kind.__name__ == name:
             return kind

@@ -100,7 +100,7 @@ class Surv:
         self._states: tuple[Any, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._make_plain()  # a pickle from version 1 has neither entry times nor a cause
+        self._make_plain()  # a pickle from version 1.0 has neither entry times nor a cause
         vars(self).update(state)
 
     def _read(

@@ -66,7 +66,7 @@ def says_no_then_yes(statuses: Sequence[Any]) -> bool:
 
 def unknown_codes(numbers: Sequence[float]) -> list[float]:
     """Pick the likes of 9 from the few codes of a status, such as 0, 1 and 9."""
-    if sorted(numbers) == [-1, 0, 1]:
+    if set(numbers) == {-1, 0, 1}:
         return [-1]
     others = [number for number in numbers if number not in _UNKNOWN_CODES]
     is_coded = len(others) > 1 and all(number in range(5) for number in others)

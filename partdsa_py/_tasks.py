@@ -2,7 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from partdsa_py._progress import Progress
@@ -49,21 +51,58 @@ def run_on_threads(
                 progress.advance()
         return results
 
-    from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+    # Ctrl-C can land within the Python locks of concurrent.futures and break them. A SimpleQueue has none.
+    finished: SimpleQueue[tuple[int, T] | BaseException] = SimpleQueue()
+    waiting, abandoned = deque(enumerate(tasks)), threading.Event()
+    workers = [
+        threading.Thread(target=_work, args=(waiting, finished, abandoned))
+        for _ in range(min(n_threads, len(tasks)))
+    ]
+    by_position: dict[int, T] = {}
+    try:
+        for worker in workers:
+            _start(worker)
+        while len(by_position) < len(tasks):
+            try:
+                outcome = finished.get(timeout=_WAKE_SECONDS)  # with none, Windows would not deliver Ctrl-C
+            except Empty:
+                outcome = None
+            if isinstance(outcome, BaseException):
+                raise outcome
+            if outcome is not None:
+                by_position[outcome[0]] = outcome[1]
+            if progress is not None:
+                progress.advance(int(outcome is not None))
+    finally:
+        abandoned.set()
+        for worker in workers:
+            if worker.is_alive():
+                worker.join()
+    return [by_position[position] for position in range(len(tasks))]
 
-    abandoned = threading.Event()
-    with ThreadPoolExecutor(n_threads, initializer=lambda: setattr(_worker, "abandoned", abandoned)) as pool:
+
+def _start(worker: threading.Thread) -> None:
+    try:
+        worker.start()
+    except RuntimeError as error:  # starting waits on such a lock too
+        if isinstance(error.__context__, KeyboardInterrupt):
+            raise error.__context__ from None
+        raise
+
+
+def _work(
+    waiting: deque[tuple[int, Callable[[], T]]],
+    finished: SimpleQueue[tuple[int, T] | BaseException],
+    abandoned: threading.Event,
+) -> None:
+    _worker.abandoned = abandoned
+    while not abandoned.is_set():
         try:
-            futures = [pool.submit(task) for task in tasks]
-            pending = set(futures)
-            while pending:
-                # With no timeout, Windows would not deliver Ctrl-C.
-                done, pending = wait(pending, _WAKE_SECONDS, FIRST_COMPLETED)
-                for future in done:
-                    future.result()
-                if progress is not None:
-                    progress.advance(len(done))
-        finally:
-            abandoned.set()
-            pool.shutdown(cancel_futures=True)
-    return [future.result() for future in futures]
+            position, task = waiting.popleft()
+        except IndexError:
+            return
+        try:
+            finished.put((position, task()))
+        except BaseException as error:
+            finished.put(error)
+            return

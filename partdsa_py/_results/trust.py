@@ -4,10 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from partdsa_py._arrays import Integers
 from partdsa_py._checks import check_seed, check_whole
 from partdsa_py._data.outcomes import Outcome
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._results.base import OneSize
+from partdsa_py._search.routing import assign_groups
 from partdsa_py._warn import holding_warnings
 
 if TYPE_CHECKING:
@@ -60,7 +62,23 @@ class Trust(OneSize):
         if against is not None:
             self._check_rival(against, outcome, data, y)
             other = predicted_by(against._findings, outcome, case_weights, against._route(data)[0][kept])
-        return Evaluation(self._findings, predicted, other, schema.coding.in_days)
+        return Evaluation(
+            self._findings,
+            predicted,
+            other,
+            schema.coding.in_days,
+            self._was_fitted_to(outcome, predicted.group_of_row),
+        )
+
+    def _was_fitted_to(self, outcome: Outcome, groups: Integers) -> bool:
+        """Recognise an honest fit's own rows. Its estimates, which are of a part of them, would not show it."""
+        if self._origin is None or not self._fit.is_honest:
+            return False
+        trained = self._origin.dataset
+        if not all(map(np.array_equal, outcome.sort_keys, trained.outcome.sort_keys)):
+            return False
+        partition, variables = self._grouping.partition, trained.schema.variables
+        return np.array_equal(groups, assign_groups(partition, variables, trained.columns, len(groups)))
 
     def _check_rival(self, against: Any, outcome: Outcome, data: Any, y: Any) -> None:
         """Refuse to compare with what has no groups, or predicts something else."""

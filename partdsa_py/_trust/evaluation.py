@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NOT_INDEPENDENT = (
-    "These are the patients that the groups were estimated on, so this is no validation: the scores are likely to be "
-    "too good, and the calibration is perfect by construction. Use other patients, or cross_validate."
+    "These are the patients that the model was fitted to, so this is no validation: the scores and the calibration "
+    "are likely to be too good. Use other patients, or cross_validate."
 )
 
 
@@ -210,13 +210,19 @@ class Evaluation(ScoredGroups):
     """
 
     def __init__(
-        self, findings: Findings, predicted: Predicted, other: Predicted | None, in_days: bool
+        self,
+        findings: Findings,
+        predicted: Predicted,
+        other: Predicted | None,
+        in_days: bool,
+        was_fitted: bool,
     ) -> None:
         predicted = predicted.on_terms_of(findings.estimates)
         estimates = findings.estimates.like(predicted.outcome, predicted.weights, predicted.group_of_row)
         calibration = Calibration.of(predicted, predicted.group_of_row, estimates, estimates)
         super().__init__(findings, predicted, calibration, in_days)
         self._scores |= estimates.tests()
+        self._was_fitted = was_fitted
         self._differences = None if other is None else predicted.differences(other.on_terms_of(estimates))
 
     @property
@@ -244,8 +250,8 @@ class Evaluation(ScoredGroups):
 
     @property
     def _is_training(self) -> bool:
-        """Whether these rows give the very estimates that the model has, as only its own rows would."""
-        return self._findings.estimates.table().equals(self._calibration.fits[0].table())
+        """Whether these are known to be the fitted rows, or give the model's very estimates, as only those would."""
+        return self._was_fitted or self._findings.estimates.table().equals(self._calibration.fits[0].table())
 
     def _sections(self) -> list[Section]:
         where = "the fitted patients" if self._is_training else "independent data"

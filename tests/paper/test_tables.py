@@ -236,3 +236,12 @@ def test_adjusted_finds_a_strong_effect_of_a_rare_flag():
     flagged = FixedGroups.from_formula("Surv(time, cens) ~ rare", data).fit()
     assert flagged.groups["hazard_ratio"][2] > 100
     assert np.exp(flagged.adjusted([], data).params) == pytest.approx([flagged.groups["hazard_ratio"][2]])
+
+
+def test_an_honest_fit_does_not_call_its_own_patients_independent():
+    data = cohort(1)
+    results = PartDSA.from_formula(PLAIN + "level", data).fit(honest=0.5, select=2)
+    own, other = results.evaluate(data), results.evaluate(cohort(2))
+    assert "no validation" in " ".join(str(own).split())
+    assert "independent patients" not in results.methods_paragraph([own])
+    assert "independent patients" in results.methods_paragraph([other])

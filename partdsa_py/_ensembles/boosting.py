@@ -74,7 +74,7 @@ class Boosting:
     @property
     def values(self) -> Floats:
         """What is predicted: the outcome, or the time up to the horizon, or its log."""
-        return self.loss.response().y[:, 0]
+        return self.loss.response().y[:, 0].astype(float, copy=False)
 
     @property
     def weights(self) -> Floats:

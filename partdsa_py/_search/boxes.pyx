@@ -17,7 +17,7 @@ from .state cimport (
 )
 
 cdef enum:
-    N_BUCKETS = 2048  # more than the boxes of any usual search
+    N_BUCKETS = 4096  # more than the boxes of any usual search
     LAST_EXACT_POWER = 22  # of ten, as a float
 
 cdef double LAST_EXACT_INTEGER = 9e15  # nearly 2⁵³

@@ -27,7 +27,7 @@ cdef extern from *:
     void add_sum "PARTDSA_ADD"(Sum* total, const Sum* more) noexcept nogil
 
 cdef enum:
-    AHEAD = 16  # rows between a prefetch and its use
+    AHEAD = 48  # rows between a prefetch and its use
     USUAL_COLUMNS = 5  # the default Brier times; loops are also compiled for just this many, which unrolls them
 
 

@@ -13,11 +13,11 @@ from libc.string cimport memset
 from .costs cimport TINY, add_sums, clear_sums, group_cost, held_out_cost
 from .moves cimport Best
 from .r_walk cimport walk_as_r_does
-from .resources cimport allocate, allocate_sums, release
+from .resources cimport allocate, allocate_sums, free_spares, release
 from .rows cimport place_all_rows
 from .state cimport (
     ABSOLUTE, HELD_OUT, LOG, NUMERIC, ORDERED, OWN_RULES, R_CLASSES, R_NUMERIC, R_SURVIVAL, SQUARED, TRAINING,
-    TREE_RULES, UNORDERED, Box, Partition, ResponseColumn, Row, ScreenColumn, Search, Sum, Variable,
+    TREE_RULES, UNORDERED, Box, Partition, ResponseColumn, Row, ScreenColumn, Search, Spares, Sum, Variable,
 )
 from .trees cimport Node, grow
 from .walk cimport walk_from
@@ -36,12 +36,22 @@ cdef double ROUNDING = 1e-16  # of one operation
 cdef double NOISE = 1e-13  # of a long sum, as a share of the size of its terms
 
 
+cdef class _Leftovers:
+    """The memory of a search that has ended."""
+
+    cdef Spares spares
+
+    def __dealloc__(self):
+        free_spares(self.spares)
+
+
 cdef class Engine:
     """Sorted columns and a response, ready for any number of searches, also at the same time."""
 
     cdef Search template
     cdef const double* offset
     cdef tuple arrays  # keeps alive what `template` points into
+    cdef list leftovers  # at most one for each thread
 
     def __cinit__(self, sorted_columns, response, const double[::1] case_weights, bint centre):
         cdef const double[:, ::1] values = sorted_columns.columns
@@ -55,11 +65,13 @@ cdef class Engine:
         if response.offset is not None:
             offset = np.ascontiguousarray(response.offset, dtype=np.float64)
             self.offset = &offset[0, 0]
-        self.arrays = (sorted_columns, row_sums, case_weights, offset, y)
+        self.arrays = (sorted_columns, row_sums, case_weights, offset, None if centre else y)
+        self.leftovers = []
         s.n_rows, s.n_columns, s.n_variables = y.shape[0], y.shape[1], values.shape[0]
         s.case_weights = &case_weights[0]
         s.row_sums = <Sum*>&row_sums[0]
-        s.y = &y[0, 0]
+        if not centre:
+            s.y = &y[0, 0]
         s.cost = COSTS[response.cost]
         s.worst_column = response.worst_column
         s.prior_weight = response.prior_weight
@@ -86,7 +98,11 @@ cdef class Engine:
         PyMem_Free(<void*>self.template.first_entries)
 
     cdef Box* _begin(self, Search* s, settings, const uint8_t[::1] held_out, poll) except NULL:
+        cdef _Leftovers leftovers
         s[0] = self.template
+        if self.leftovers:
+            leftovers = self.leftovers.pop()
+            s.spares, leftovers.spares = leftovers.spares, Spares(NULL, NULL)
         s.poll = <void*>poll
         s.random_state = settings.seed
         s.settings.max_groups = settings.max_groups
@@ -96,6 +112,8 @@ cdef class Engine:
         s.settings.price_per_cut = settings.price_per_cut
         s.settings.refine = settings.refine
         s.settings.rules = RULES[settings.rules]
+        if _follows_r(s) and s.y == NULL:
+            raise ValueError("R's rules need a response that is not centred.")
         s.settings.n_candidates = settings.n_candidates or s.n_variables
         s.settings.lists_every_row = _follows_r(s)
         # A box that comes up again in a forest has its variables drawn again.
@@ -112,6 +130,12 @@ cdef class Engine:
         if not isfinite(s.noise):
             raise ValueError("The outcome or the weights are too large to be squared. Rescale them.")
         return root
+
+    cdef int _end(self, Search* s) except -1:
+        cdef _Leftovers leftovers = _Leftovers()
+        leftovers.spares = release(s)
+        self.leftovers.append(leftovers)
+        return 0
 
     def search(self, settings, held_out, poll):
         """Run the three moves. Returns the fields of a `Path`, or with rows held out of `HeldOutCosts`."""
@@ -130,7 +154,7 @@ cdef class Engine:
                 return _describe_sizes(&s, best + 1, size)
             return _score_sizes(&s, root, best + 1, size)
         finally:
-            release(&s)
+            self._end(&s)
 
     def grow_tree(self, settings, held_out, poll):
         """Run additions only. Returns the fields of a `Tree`."""
@@ -145,7 +169,7 @@ cdef class Engine:
                 n_nodes = grow(&s, root, &nodes)
             return _describe_tree(&s, nodes, n_nodes)
         finally:
-            release(&s)
+            self._end(&s)
 
 
 cdef inline bint _follows_r(const Search* s) noexcept nogil:

@@ -16,7 +16,7 @@ from .state cimport COUNTED, LISTED, TRAINING, Box, Row, Search, Shelf, Sum, pre
 
 cdef enum:
     BATCH = 64  # rows whose entries are made side by side, to stay in the fastest cache
-    STRIP_SIZE = 1 << 19  # bytes of histograms that are filled at a time, to stay in the second cache
+    STRIP_SIZE = 3 << 18  # bytes of histograms that are filled at a time, to stay in the second cache
     # Histograms are kept for the largest boxes, in an eighth of the memory of a table of 20 columns.
     KEPT_BYTES_PER_ROW = 20
     LEAST_KEPT_BYTES = 1 << 22
@@ -82,6 +82,8 @@ cdef int _enter_rows(Search* s, Box* box, const Row* rows, Py_ssize_t n, int sig
     cdef size_t entry_size = (s.n_columns + 1) * sizeof(Sum)
     cdef Sum* entries = <Sum*>reserve(&s.packed, BATCH * entry_size)
     cdef int first = 0, strip = max(<int>(STRIP_SIZE // ((s.most_bins + 1) * entry_size)), 1)
+    cdef int n_strips = (n_candidates + strip - 1) // strip
+    strip = (n_candidates + n_strips - 1) // n_strips
     while first < n_candidates:
         strip = min(strip, n_candidates - first)
         _enter_strip(s, Strip(box.histograms, s.candidates + first, strip, sign, entries), rows, n)

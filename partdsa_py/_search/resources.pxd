@@ -1,4 +1,4 @@
-from .state cimport Box, Buffer, Partition, Search, Sum
+from .state cimport Box, Buffer, Partition, Search, Spares, Sum
 
 cdef enum:
     STEPS_BETWEEN_POLLS = 1 << 24  # a few hundredths of a second
@@ -10,7 +10,8 @@ cdef void* reserve(Buffer* buffer, size_t size) except NULL nogil
 cdef void* allocate_cached(Search* s, size_t size) except NULL nogil
 cdef void drop_histograms(Search* s, Box* box) noexcept nogil
 cdef int trim(Search* s, const Partition* partition) except -1 nogil
-cdef void release(Search* s) noexcept nogil
+cdef Spares release(Search* s) noexcept nogil
+cdef void free_spares(Spares spares) noexcept nogil
 cdef int poll(Search* s) except -1 nogil
 
 

@@ -4,13 +4,16 @@ Small things come from an arena that is freed in one go, so no code has to clean
 What can be made again, such as a box's list of rows, comes from a second arena, the cache. A box that has left
 the partition often comes back, so the cache grows until it fills an allowance. Then it starts afresh, with only
 the rows of the boxes in use.
+
+A search leaves its chunks to the next. Freed, they would go back to the system, and having their pages cleared
+again would take a quarter of the time of a fit.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
-from .state cimport TRAINING, Box, Buffer, Chunk, Partition, Row, Search, Sum
+from .state cimport TRAINING, Box, Buffer, Chunk, Partition, Row, Search, Spares, Sum
 
 cdef extern from *:
     """
@@ -36,13 +39,24 @@ cdef void* _checked_malloc(size_t size) except NULL nogil:
     return memory
 
 
-cdef inline void* _take_from(Chunk** arena, size_t size) except NULL nogil:
+cdef Chunk* _get_chunk(Spares* spares, size_t room) except NULL nogil:
+    cdef Chunk** link = &spares.usual if room == 2 * ALIGNMENT + CHUNK_SIZE else &spares.large
+    while link[0] != NULL and link[0].size != room:
+        link = &link[0].previous
+    cdef Chunk* chunk = link[0]
+    if chunk == NULL:
+        return <Chunk*>_checked_malloc(room)
+    link[0] = chunk.previous
+    return chunk
+
+
+cdef inline void* _take_from(Search* s, Chunk** arena, size_t size) except NULL nogil:
     cdef Chunk* chunk = arena[0]
     cdef size_t room
     size = (size + ALIGNMENT - 1) // ALIGNMENT * ALIGNMENT
     if chunk == NULL or chunk.used + size > chunk.size:
         room = 2 * ALIGNMENT + max(size, CHUNK_SIZE)
-        chunk = <Chunk*>_checked_malloc(room)
+        chunk = _get_chunk(&s.spares, room)
         chunk.previous = arena[0]
         chunk.used = 2 * ALIGNMENT - <size_t>chunk % ALIGNMENT
         chunk.size = room
@@ -59,15 +73,34 @@ cdef void _free_arena(Chunk* chunk) noexcept nogil:
         chunk = previous
 
 
+cdef void _put_by(Spares* spares, Chunk* chunk, bint keeps_large) noexcept nogil:
+    """Make spares of an arena's chunks. Large ones are worth keeping only if their sizes will come up again."""
+    cdef Chunk* previous
+    while chunk != NULL:
+        previous = chunk.previous
+        if CHUNK_SIZE > 0 and chunk.size == 2 * ALIGNMENT + CHUNK_SIZE:
+            chunk.previous, spares.usual = spares.usual, chunk
+        elif CHUNK_SIZE > 0 and keeps_large:
+            chunk.previous, spares.large = spares.large, chunk
+        else:
+            free(chunk)
+        chunk = previous
+
+
+cdef void free_spares(Spares spares) noexcept nogil:
+    _free_arena(spares.usual)
+    _free_arena(spares.large)
+
+
 cdef void* allocate(Search* s, size_t size) except NULL nogil:
     """Uninitialised memory, freed by `release`."""
-    return _take_from(&s.arena, size)
+    return _take_from(s, &s.arena, size)
 
 
 cdef void* allocate_cached(Search* s, size_t size) except NULL nogil:
     """Uninitialised memory, good until the next `trim`."""
     s.cached_since_trim += size
-    return _take_from(&s.cache, size)
+    return _take_from(s, &s.cache, size)
 
 
 cdef Sum* allocate_sums(Search* s, Py_ssize_t n_sets) except NULL nogil:
@@ -127,18 +160,22 @@ cdef int trim(Search* s, const Partition* partition) except -1 nogil:
     try:
         _keep_only(s, partition)
     finally:
-        _free_arena(old)
+        _put_by(&s.spares, old, False)
     s.cached_since_trim = 0
     return 0
 
 
-cdef void release(Search* s) noexcept nogil:
-    _free_arena(s.arena)
-    _free_arena(s.cache)
+cdef Spares release(Search* s) noexcept nogil:
+    """End a search. The caller frees the spares, or gives them to another."""
+    cdef Spares spares = Spares(s.spares.usual, NULL)
+    _free_arena(s.spares.large)
+    _put_by(&spares, s.arena, True)
+    _put_by(&spares, s.cache, False)
     free(s.scratch.data)
     free(s.packed.data)
     free(s.found.data)
     free(s.draft.data)
+    return spares
 
 
 cdef int poll(Search* s) except -1 nogil:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from partdsa_py._arrays import Floats
+from partdsa_py._arrays import Flags, Floats
 
 Cost = Literal["squared", "log", "absolute"]
 
@@ -20,7 +20,8 @@ class Response:
     - ``"absolute"``: ``|y − m|`` for y of 0 or 1, with m the group's majority.
     """
 
-    y: Floats
+    y: Floats | Flags
+    """Indicators may be flags, which take an eighth of the memory."""
     w: Floats
     a: Floats
     cost: Cost = "squared"

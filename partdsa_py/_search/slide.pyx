@@ -13,7 +13,7 @@ from libc.math cimport INFINITY, fabs, isnan, log
 from libc.stdint cimport uint64_t
 
 from .boxes cimport shortest_decimal
-from .costs cimport TINY, USUAL_COLUMNS, is_lower, prefetch_sums, scaled_cost, with_column
+from .costs cimport TINY, USUAL_COLUMNS, add_sum, is_lower, prefetch_sums, scaled_cost, with_column
 from .crossings cimport Border, Crossing, move_border, profile_crossings, survey
 from .resources cimport note_work, reserve
 from .rows cimport bits_of, has_bit
@@ -32,9 +32,10 @@ cdef struct Account:
     double per_wy
     double factor  # of d² ÷ w
     double share_slope
-    double rise  # how far a run can raise d, ...
-    double fall  # ... lower it ...
-    double loss  # ... and lower w
+    double at_high  # the linear saving of a unit of weight at either end of y's range
+    double at_low
+    Sum leaving  # in the run at hand
+    Sum entering
 
 # A crossing with rows in the run at hand.
 cdef struct Flow:
@@ -80,11 +81,15 @@ cdef int _make_room(Search* s, const Partition* partition, Slide* slide) except 
 
 cdef Account _open_account(const Search* s, int column, Sum sums) noexcept nogil:
     cdef double mean = sums.wy / sums.w if sums.w > 0 else s.columns[column].mean
-    if s.cost != LOG:
-        return Account(sums.w, sums.wy, mean, -mean * mean, 2 * mean, 1, 0, 0, 0, 0)
-    if mean <= 0:  # the bound holds about any positive mean; this one is that of less than one event
-        mean = 1 / (sums.w + 1 / max(s.columns[column].mean, TINY))
-    return Account(sums.w, sums.wy, mean, -mean, log(mean) + 1, 1 / mean, 0.5 / mean, 0, 0, 0)
+    cdef double per_w = -mean * mean, per_wy = 2 * mean, factor = 1, share_slope = 0
+    if s.cost == LOG:
+        if mean <= 0:  # the bound holds about any positive mean; this one is that of less than one event
+            mean = 1 / (sums.w + 1 / max(s.columns[column].mean, TINY))
+        per_w, per_wy, factor, share_slope = -mean, log(mean) + 1, 1 / mean, 0.5 / mean
+    return Account(
+        sums.w, sums.wy, mean, per_w, per_wy, factor, share_slope,
+        per_w + per_wy * s.columns[column].high, per_w + per_wy * s.columns[column].low, Sum(0, 0), Sum(0, 0),
+    )
 
 
 cdef void _open_accounts(const Search* s, const Partition* partition, Slide* slide) noexcept nogil:
@@ -191,35 +196,38 @@ cdef inline void _list_flows(Slide* slide, int first_bin, int end_bin, int n_col
 
 cdef inline bint _run_hides_nothing(const Search* s, Slide* slide, int n_columns) noexcept nogil:
     """Whether no position from here to the end of the run can be the best."""
-    cdef double least = 0, saved, low, high, w, at_high, at_low, per_w, per_wy, excess
+    cdef double least = 0, saved, low, high, per_range, at_high, out_high, in_high, excess, rise, fall
     cdef const Flow* flow
     cdef Account* source
     cdef Account* target
+    cdef Sum moved
     cdef int k, i
     if s.cost == ABSOLUTE:  # it has no bound
         return False
     for k in range(n_columns):
-        low, high, saved = s.columns[k].low, s.columns[k].high, 0
+        low, high, per_range, saved = s.columns[k].low, s.columns[k].high, slide.per_range[k], 0
         for i in range(slide.n_flows):
             flow = slide.flows + i
             if flow.source == NULL:
                 continue
             source, target = flow.source + k, flow.target + k
-            w = flow.end[k].w - flow.start[k].w
-            at_high = (flow.end[k].wy - flow.start[k].wy - low * w) * slide.per_range[k]
-            at_low = w - at_high
-            per_w, per_wy = target.per_w - source.per_w, target.per_wy - source.per_wy
-            saved += at_high * _positive(per_w + per_wy * high) + at_low * _positive(per_w + per_wy * low)
-            source.loss += w
-            source.fall += at_high * (high - source.mean)
-            source.rise += at_low * (source.mean - low)
-            target.rise += at_high * (high - target.mean)
-            target.fall += at_low * (target.mean - low)
+            moved = Sum(flow.end[k].w - flow.start[k].w, flow.end[k].wy - flow.start[k].wy)
+            at_high = (moved.wy - low * moved.w) * per_range
+            saved += (
+                at_high * _positive(target.at_high - source.at_high)
+                + (moved.w - at_high) * _positive(target.at_low - source.at_low)
+            )
+            add_sum(&source.leaving, &moved)
+            add_sum(&target.entering, &moved)
         for i in range(slide.n_accounts):
             source = slide.accounts + i * n_columns + k
+            out_high = (source.leaving.wy - low * source.leaving.w) * per_range
+            in_high = (source.entering.wy - low * source.entering.w) * per_range
+            rise = in_high * (high - source.mean) + (source.leaving.w - out_high) * (source.mean - low)
+            fall = out_high * (high - source.mean) + (source.entering.w - in_high) * (source.mean - low)
             excess = source.wy - source.mean * source.w
-            saved += _most_saved(slide, source, max(source.rise + excess, source.fall - excess), source.w - source.loss)
-            source.rise = source.fall = source.loss = 0
+            saved += _most_saved(slide, source, max(rise + excess, fall - excess), source.w - source.leaving.w)
+            source.leaving = source.entering = Sum(0, 0)
         least = with_column(s, least, slide.other_risks[k] - s.columns[k].scale * saved)
     return least >= slide.best_risk - s.noise
 

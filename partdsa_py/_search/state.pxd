@@ -180,6 +180,11 @@ cdef struct Chunk:
     size_t used
     size_t size
 
+# Chunks that are free to be used again.
+cdef struct Spares:
+    Chunk* usual
+    Chunk* large
+
 # Room that a module sizes for itself and uses within one call.
 cdef struct Buffer:
     void* data
@@ -234,6 +239,7 @@ cdef struct Search:
 
     Chunk* arena
     Chunk* cache  # for what can be made again
+    Spares spares
     size_t cached_since_trim
     uint64_t random_state
     Py_ssize_t work_since_poll

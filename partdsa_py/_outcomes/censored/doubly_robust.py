@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from partdsa_py._arrays import Floats, Integers
+from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.dataset import Dataset
 from partdsa_py._estimates.curves import ROUNDING, Curve
 from partdsa_py._estimates.sums import sum_by
@@ -44,7 +44,7 @@ class DoublyRobust:
 
 
 def augmented(
-    alive: Floats, times: Floats, censoring: Censoring, marginal: Curve, model: OutcomeModel
+    alive: Floats | Flags, times: Floats, censoring: Censoring, marginal: Curve, model: OutcomeModel
 ) -> Floats:
     """Give Q as rows × times, from the indicators Z of being `alive`."""
     edges = _span_edges(marginal, times)

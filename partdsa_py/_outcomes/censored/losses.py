@@ -47,7 +47,7 @@ def _brier(name: str, dataset: Dataset, options: LossOptions) -> Loss:
     weights = censoring.checked_weights(times, case_weights)
     worst = options.aggregate == "max"
     brier = Response(
-        outcome.alive_after(times).astype(float),
+        outcome.alive_after(times),
         with_case_weights(weights, case_weights),
         chosen.weights,
         worst_column=worst,

@@ -101,7 +101,7 @@ class Kind(ABC, Generic[OutcomeT]):
 
     def coefficients(self, predicted: Any, groups: Integers, response: Response) -> Any:
         """Give one size's entry in the field of that name."""
-        return group_coefficients(groups, len(predicted), response.y[:, -1], response.w[:, -1])
+        return group_coefficients(groups, len(predicted), response.y[:, -1].astype(float), response.w[:, -1])
 
     def printed_lines(self, predicted: Any, coefficients: Any) -> list[str]:
         """Write what the groups of one size predict."""

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from math import exp, log
 
+from partdsa_py._arrays import Floats
 from partdsa_py._data.variable import Variable
-from partdsa_py._guided.guide import Guide
+from partdsa_py._guided.guide import LEAST_BAYES_FACTOR, Guide
 from partdsa_py._search.search import Settings
 
 # Kass and Raftery's words for a Bayes factor
@@ -41,17 +42,26 @@ def sentences(guide: Guide) -> tuple[str, ...]:
     )
 
 
-def size_rule(least_gain: float) -> str:
+def size_rule(least_gains: Floats) -> str:
     """Say how the size was chosen."""
-    return f"two groups if the Bayes factor is above 1; each further group must explain {least_gain:.1%} more"
+    return (
+        f"two groups if the Bayes factor is above {LEAST_BAYES_FACTOR}; each further group must explain "
+        f"{_gains(least_gains)}"
+    )
 
 
-def size_sentence(least_gain: float) -> str:
+def size_sentence(least_gains: Floats) -> str:
     """Say how the size was chosen, for the methods of a paper."""
     return (
-        "Two groups were formed if the data favoured the guide over the same risk for all patients, and a further "
-        f"group was added as long as it explained over {least_gain:.1%} more of the variance of the guide's estimates."
+        f"Two groups were formed if the Bayes factor for the guide, against the same risk for all patients, exceeded "
+        f"{LEAST_BAYES_FACTOR}. Each further group had to explain {_gains(least_gains)} of the variance of the guide's "
+        "estimates."
     )
+
+
+def _gains(least_gains: Floats) -> str:
+    up_to_four, beyond = (f"{gain:.1%}" for gain in least_gains)
+    return f"{up_to_four} more" + f" ({beyond} from the fifth group on)" * (beyond != up_to_four)
 
 
 def notes(guide: Guide, n_sizes: int, settings: Settings, variables: Sequence[Variable]) -> tuple[str, ...]:

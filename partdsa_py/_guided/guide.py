@@ -5,6 +5,7 @@ The other has a few single effects and nothing else. Each counts by its evidence
 """
 
 from dataclasses import replace
+from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from partdsa_py._guided.effects import EffectSearch
 from partdsa_py._guided.features import Features
 from partdsa_py._guided.ridge import Ridge, fit_ridge
 from partdsa_py._guided.smooth import fit_smooth
+
+LEAST_BAYES_FACTOR = 1.25
+"""For more than one group. Pure noise passes it in under a tenth of small cohorts, and more rarely in large ones."""
 
 _MOST_EFFECTS = 8
 _WORTH_ADDING = 1.0  # the log Bayes factor that each effect after the first needs
@@ -42,7 +46,7 @@ class Guide(NamedTuple):
     @property
     def finds_differences(self) -> bool:
         """Whether the evidence suffices for more than one group."""
-        return self.log_bayes_factor > 0.0
+        return self.log_bayes_factor > log(LEAST_BAYES_FACTOR)
 
 
 def fit_guide(family: Family, features: Features) -> Guide:
@@ -51,7 +55,7 @@ def fit_guide(family: Family, features: Features) -> Guide:
     if guide.log_bayes_factor < _EARLY_IF_BELOW and (early := family.early()) is not None:
         second = _fit(early, features)
         log_bayes_factor = second.log_bayes_factor - _EARLY_HANDICAP
-        if log_bayes_factor > max(guide.log_bayes_factor, 0.0):
+        if log_bayes_factor > max(guide.log_bayes_factor, log(LEAST_BAYES_FACTOR)):
             return second._replace(log_bayes_factor=log_bayes_factor, is_early=True)
     return guide
 

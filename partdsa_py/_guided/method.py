@@ -49,8 +49,8 @@ class Guided(ABC):
     cuts: Cuts
     options: tuple[tuple[str, str], ...]
     """The settings in words."""
-    least_gain: ClassVar[float]
-    """The share of the guide's variance that one more group must explain."""
+    least_gains: ClassVar[tuple[float, float]]
+    """The share of the guide's variance that one more group must explain: up to four groups, and beyond."""
 
     @abstractmethod
     def _describe(self, target: Target, variables: Sequence[Variable]) -> Described:
@@ -72,12 +72,14 @@ class Guided(ABC):
             described = self._nothing() if target is None else self._describe(target, variables)
             bar.advance()
         partitions, explained, cards = described
-        least_gain = max(self.least_gain, _LEAST_CHI_SQUARED / max(guide.strength, _LEAST_CHI_SQUARED))
+        least_gains = np.maximum(
+            self.least_gains, _LEAST_CHI_SQUARED / max(guide.strength, _LEAST_CHI_SQUARED)
+        )
         guidance = Guidance(
-            _supported_size(explained, least_gain) if guide.finds_differences else 1,
+            _supported_size(explained, least_gains) if guide.finds_differences else 1,
             (*account.facts(guide, len(features.weights), len(rows)), *training.loss.details[:1]),
-            account.size_rule(least_gain),
-            account.size_sentence(least_gain),
+            account.size_rule(least_gains),
+            account.size_sentence(least_gains),
             account.notes(guide, len(partitions), self.settings, variables),
             account.sentences(guide),
         )
@@ -112,10 +114,12 @@ def _spread(rows: Integers, n_taken: int, dataset: Dataset) -> Integers:
     return rows[(2 * np.arange(n_taken) + 1) * len(rows) // (2 * n_taken)]
 
 
-def _supported_size(explained: Floats, least_gain: float) -> int:
+def _supported_size(explained: Floats, least_gains: Floats) -> int:
     if len(explained) == 1:
         return 1
-    return 2 + int(np.append(np.diff(explained)[1:] <= least_gain, True).argmax())
+    sizes = np.arange(3, len(explained) + 1)
+    falls_short = np.diff(explained)[1:] <= np.where(sizes <= 4, *least_gains)
+    return 2 + int(np.append(falls_short, True).argmax())
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +127,8 @@ class GuidedRules(Guided):
     """The one search, on the guide."""
 
     name = "Guided partDSA"
-    least_gain = 0.022
+    # Later gains hover around 2%, so under one bar a few patients would decide between four groups and six.
+    least_gains = (0.02, 0.04)
 
     def sentences(self, loss: Loss) -> list[str]:
         """Say how it finds the groups."""
@@ -147,7 +152,7 @@ class GuidedPoints(Guided):
     max_points: int
     monotone: Mapping[int, int]
     name = "Point score"
-    least_gain = 0.013  # a further band adds less to read than a further rule
+    least_gains = (0.013, 0.013)  # a further band adds less to read than a further rule
 
     def sentences(self, loss: Loss) -> list[str]:
         """Say how it finds the card."""

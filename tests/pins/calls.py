@@ -194,10 +194,10 @@ CALLS = {
 }
 
 
-def results_of(name):
+def results_of(call):
     """Make a call, and give each result as columns of JSON values. Warnings are not pinned."""
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return {part: _columns(value) for part, value in CALLS[name]().items()}
+        return {part: _columns(value) for part, value in call().items()}
 
 
 def _columns(value):

@@ -9,12 +9,15 @@ import sys
 
 import pytest
 
-from tests.pins.calls import CALLS, FOLDER, results_of
+from tests.pins import calls, calls_since_1_1
+from tests.pins.calls import FOLDER, results_of
+
+CALLS = calls.CALLS | calls_since_1_1.CALLS
 
 
 @pytest.mark.parametrize("name", CALLS)
 def test_a_released_call_gives_its_released_numbers(name):
-    pinned, found = json.loads((FOLDER / f"{name}.json").read_text("utf-8")), results_of(name)
+    pinned, found = json.loads((FOLDER / f"{name}.json").read_text("utf-8")), results_of(CALLS[name])
     assert found.keys() == pinned.keys()
     for part, columns in pinned.items():
         for column, values in columns.items():
@@ -27,7 +30,9 @@ def up_to_rounding(value):
 
 
 def record(name):
-    lines = [f"{json.dumps(part)}: {json.dumps(columns)}" for part, columns in results_of(name).items()]
+    lines = [
+        f"{json.dumps(part)}: {json.dumps(columns)}" for part, columns in results_of(CALLS[name]).items()
+    ]
     (FOLDER / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
 
 

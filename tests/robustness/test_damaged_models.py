@@ -9,7 +9,7 @@ from partdsa_py import load
 from partdsa_py._saving.envelope import sealed
 from tests.support.mixed_trial import trial
 from tests.support.odd_tables import pick, refusal_allowed
-from tests.support.saved_models import MODELS, fit, predictions
+from tests.support.saved_models import MODELS, MODELS_OF_VERSION_2, fit, predictions
 
 STRANGERS = [
     None,
@@ -68,7 +68,7 @@ def use_damaged(seed, envelope, path, refusals):
             assert set(predicted.get("predict_group", ())) <= set(range(1, max(sizes, default=0) + 1))
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", [*MODELS, *MODELS_OF_VERSION_2])
 def test_a_damaged_model_is_refused_or_works(tmp_path, name):
     envelope, refusals = fit(name).__getstate__(), []
     for seed in range(80):

@@ -74,7 +74,7 @@ def _survival_tree(table: pd.DataFrame) -> Callable[[], object]:
 
 
 def _surtree(table: pd.DataFrame) -> Callable[[], object]:
-    from validation.surtree import fit_surtree
+    from validation.benchmark.surtree import fit_surtree
 
     return lambda: fit_surtree(covariates_of(table), table["time"], table["status"], depth=3)
 

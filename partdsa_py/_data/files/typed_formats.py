@@ -23,7 +23,7 @@ def reading(kind: str, remedy: str = "Export it again, or as CSV.") -> Iterator[
         with warnings.catch_warnings(action="ignore"):
             yield
     except ImportError as error:
-        raise ValueError(f'Reading this {kind} file needs an extra: pip install "partdsa[files]".') from error
+        raise ValueError(f"Reading this {kind} file needs a library that is missing. {error}") from error
     except Exception as error:
         detail = str(error).partition("\n")[0] or type(error).__name__
         raise ValueError(f"This is not a readable {kind} file ({detail}). {remedy}") from error

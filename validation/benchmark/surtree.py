@@ -15,9 +15,5 @@ def fit_surtree(X: pd.DataFrame, time: pd.Series, event: pd.Series, depth: int) 
             # It indexes a list by the events, which NumPy 2.4 allows only for integers.
             return super()._compute_baseline_cumulative_hazard_function(events.astype(int), times)
 
-        def relative_hazard(self, X: pd.DataFrame) -> np.ndarray:
-            """Give each row its leaf's value. `predict` builds every row's curve first, which is slow."""
-            return super(STreeDSurvivalAnalysis, self).predict(X)
-
     outcome = np.array(list(zip(event, time, strict=True)), dtype=[("event", "?"), ("time", "f8")])
     return SurTree(max_depth=depth, min_leaf_node_size=15).fit(X, outcome)

@@ -181,6 +181,7 @@ cdef int _bind_variables(Search* s, sorted_columns) except -1:
     cdef const int32_t[:, ::1] order = sorted_columns.order, bin_starts = sorted_columns.bin_starts
     cdef const int32_t[::1] n_bins = sorted_columns.n_bins
     cdef const uint16_t[:, ::1] bins = sorted_columns.bins
+    cdef const uint16_t[:, :] by_variable = sorted_columns.bins_by_variable
     cdef Variable* variables = <Variable*>PyMem_Malloc((s.n_variables + 1) * sizeof(Variable))
     cdef Py_ssize_t* first_entries = <Py_ssize_t*>PyMem_Malloc((s.n_variables + 1) * sizeof(Py_ssize_t))
     cdef int j, bin
@@ -192,6 +193,7 @@ cdef int _bind_variables(Search* s, sorted_columns) except -1:
         variables[j] = Variable(
             KINDS[variable.kind], len(variable.levels), variable.has_missing, &values[j, 0], &order[j, 0],
             bin_starts[j, n_bins[j]], n_bins[j], &bin_starts[j, 0], &bin_values[j, 0], False,
+            &by_variable[j, 0], by_variable.strides[1] // sizeof(uint16_t),
         )
         for bin in range(n_bins[j]):
             variables[j].has_mixed_bins |= isnan(bin_values[j, bin]) != 0

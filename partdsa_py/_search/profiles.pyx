@@ -19,14 +19,14 @@ COUNTS[<int>LISTED], COUNTS[<int>LISTED + <int>COUNTED] = Sum(1, 0), Sum(1, 1)
 cdef inline void _enter_rows(
     const Search* s, const Box* box, int variable, Sum* histogram, int n_columns
 ) noexcept nogil:
-    cdef const uint16_t* bins = s.bins + variable
+    cdef const uint16_t* bins = s.variables[variable].bins
     cdef const Row* rows = box.rows[<int>TRAINING]
     cdef const Sum* row_sums = s.row_sums
     cdef Sum* entry
-    cdef Py_ssize_t i, row, n_variables = s.n_variables
+    cdef Py_ssize_t i, row, stride = s.variables[variable].bin_stride
     for i in range(box.n_rows[<int>TRAINING]):
         row = rows[i]
-        entry = histogram + <Py_ssize_t>bins[row * n_variables] * (n_columns + 1)
+        entry = histogram + <Py_ssize_t>bins[row * stride] * (n_columns + 1)
         add_entry(entry, row_sums + row * n_columns, n_columns)
         add_sum(entry + n_columns, &COUNTS[s.row_flags[row]])
 

@@ -27,6 +27,7 @@ cdef enum:
     ALIGNMENT = 32  # so that no vector of a histogram straddles two cache lines
     # The allowance holds five lists of all the rows: most of what a long search comes back to.
     ALLOWANCE_PER_ROW = 20
+    ALLOWANCE_PER_ROW_TO_REFINE = 120  # slides also come back to the parts of boxes
     # And all that a usual search of a few thousand rows makes. Under the sanitizer this is 0, so it sees many trims.
     LEAST_ALLOWANCE_IN_CHUNKS = 128
 
@@ -154,7 +155,8 @@ cdef int _keep_only(Search* s, const Partition* partition) except -1 nogil:
 cdef int trim(Search* s, const Partition* partition) except -1 nogil:
     """If the allowance is used up, start the cache afresh."""
     cdef Chunk* old = s.cache
-    if s.cached_since_trim < LEAST_ALLOWANCE_IN_CHUNKS * CHUNK_SIZE + ALLOWANCE_PER_ROW * <size_t>s.n_rows:
+    cdef size_t per_row = ALLOWANCE_PER_ROW_TO_REFINE if s.settings.refine and CHUNK_SIZE else ALLOWANCE_PER_ROW
+    if s.cached_since_trim < LEAST_ALLOWANCE_IN_CHUNKS * CHUNK_SIZE + per_row * s.n_rows:
         return 0
     s.cache = NULL
     try:

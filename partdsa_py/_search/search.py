@@ -24,6 +24,7 @@ Rules = Literal["own", "tree", "r_survival", "r_numeric", "r_classes"]
 _VALUES_PER_SORT = 1 << 16  # enough to hide the cost of a call, and few enough to stay in the cache
 _MOST_BINS_PER_ROOT = 2  # of the number of rows; with more, most bins of a box are empty
 _SUMS_IN_CACHE = 1536  # per histogram, so that those of 20 variables fit in the second cache
+_MOST_BINS_KEPT_TWICE = 1 << 22
 
 
 class Settings(NamedTuple):
@@ -76,7 +77,7 @@ class Tree(NamedTuple):
 def _bins_wanted(n_rows: int, n_columns: int) -> int:
     """Balance screening every bin against reading the rows of the few that pass. Time is flat near these."""
     root = isqrt(n_rows)
-    return min(_MOST_BINS_PER_ROOT * root, max(_SUMS_IN_CACHE // (n_columns + 1), root // 2))
+    return min(_MOST_BINS_PER_ROOT * root, max(_SUMS_IN_CACHE // (n_columns + 1), 3 * root // 8))
 
 
 class SortedColumns:
@@ -103,6 +104,7 @@ class SortedColumns:
         batches = [slice(first, first + step) for first in range(0, n_variables, step)]
         run_on_threads([partial(sort_columns, *(array[b] for array in arrays)) for b in batches], n_threads)
         self.bins = np.ascontiguousarray(bins.T)  # a row's bins are read together
+        self.bins_by_variable = bins if bins.size <= _MOST_BINS_KEPT_TWICE else self.bins.T  # for slides
 
 
 class Problem:

@@ -66,6 +66,8 @@ cdef struct Variable:
     const Row* bin_starts  # n_bins + 1 places in `order`
     const double* bin_values  # the one value of each bin, or NaN if it is mixed
     bint has_mixed_bins
+    const uint16_t* bins  # per row, `bin_stride` apart
+    Py_ssize_t bin_stride
 
 # As partition.Condition. `levels` has a flag per level, and is NULL unless the variable is unordered.
 cdef struct Condition:

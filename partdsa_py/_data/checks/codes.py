@@ -77,13 +77,14 @@ def _check(name: str, numbers: Floats, low: float, high: float, labels: Mapping[
 
 def _high_codes(numbers: Floats, high: float) -> list[float]:
     """Find codes that lie further off than the other values spread, or that pile up where those thin out."""
-    is_code = np.isin(numbers, _FAMILY_OF[high])
+    family = np.array(sorted(_FAMILY_OF[high]), dtype=float)
+    is_code = family.take(family.searchsorted(numbers), mode="clip") == numbers  # quicker than isin
     others = numbers[~is_code & (numbers >= 0)]
-    if not len(others) or others.min() == others.max():
+    if not len(others):
         return []
-    top, spread = others.max(), others.max() - others.min()
-    codes = numbers[is_code & (numbers > top)]
-    if not len(codes):
+    top = others.max()
+    spread, codes = top - others.min(), numbers[is_code & (numbers > top)]
+    if spread == 0 or not len(codes):
         return []
     gap, is_pile = codes.min() - top, len(codes) >= _LEAST_PILE
     if high < 10:

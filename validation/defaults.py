@@ -161,7 +161,7 @@ def main() -> None:
         "The share of replicates in which the Brier loss, with ten folds, returns one group.",
         noise,
         "## Large tables",
-        "The risk, clauses and processor seconds are for ten groups and two folds on one table, whose outcome "
+        "The loss, clauses and processor seconds are for ten groups and two folds on one table, whose outcome "
         "depends linearly on four of ten covariates. D_p is for the high-signal design with as many rows.",
         markdown_table(["Loss", "Rows", "mpd", "refine", "CV loss", "Clauses", "Seconds", "D_p"], large),
     )

@@ -1,4 +1,4 @@
-"""Show that the doubly robust risk stays unbiased when either of its two models is wrong.
+"""Show that the doubly robust loss stays unbiased when either of its two models is wrong.
 
 Run ``python -m validation.doubly_robust``; it writes docs/results/doubly_robust.md.
 """
@@ -97,9 +97,9 @@ def report(errors: Floats) -> list[str]:
         rows.append([f"`{estimator.loss}`", *models, *figures])
     header = ["Loss", "Censoring model", "Outcome model", "Bias", "Monte Carlo error", "Bias ÷ error", "SD"]
     return [
-        "# Bias of the doubly robust risk",
+        "# Bias of the doubly robust loss",
         f"`python -m validation.doubly_robust`: {len(errors):,} replicates of {N_ROWS:,} rows, seed {SEED}. "
-        f"The risk is the Brier score at time {BRIER_TIME:g} of two fixed groups, and its true value is "
+        f"The loss is the Brier score at time {BRIER_TIME:g} of two fixed groups, and its true value is "
         f"{true_risk():.4f}. A covariate z drives both the event and the censoring; a wrong model leaves it "
         f"out. The outcome model is cross-fitted in {N_FOLDS} folds.",
         markdown_table(header, rows),

@@ -4,7 +4,6 @@ Run ``python -m validation.trust [--replicates N]``.
 """
 
 import argparse
-import time
 from pathlib import Path
 
 import joblib
@@ -78,7 +77,7 @@ def run_replicate(replicate: int) -> Measures:
     return measures
 
 
-def write_up(replicates: list[Measures], seconds: float) -> list[str]:
+def write_up(replicates: list[Measures]) -> list[str]:
     """Give each share with its Monte Carlo standard error."""
 
     def share(*key: str) -> str:
@@ -98,7 +97,7 @@ def write_up(replicates: list[Measures], seconds: float) -> list[str]:
     leads = [["W1", share("leads", "W1"), ""], ["W1 and W2", share("leads", "W1 and W2"), "at least 95%"]]
     return [
         "# How far to trust the groups",
-        f"`python -m validation.trust --replicates {len(replicates)}` took {seconds:.0f} s on "
+        f"`python -m validation.trust --replicates {len(replicates)}`, on "
         f"{machine()}. Each replicate has {N_ROWS} rows of the paper's "
         f"design with {PERCENT_CENSORED}% independent censoring, fitted with the defaults. Each share has "
         "its Monte Carlo standard error.",
@@ -124,11 +123,10 @@ def main() -> None:
     options = parser.parse_args()
     if options.replicates < 1:
         parser.error("--replicates must be at least 1")
-    started = time.monotonic()
     # At 250 rows most of the time goes to Python, which threads cannot share out.
     with joblib.parallel_config(backend="loky"):
         replicates = run_on_workers(run_replicate, range(options.replicates), -1, None, "Replicates")
-    publish(options.output, *write_up(replicates, time.monotonic() - started))
+    publish(options.output, *write_up(replicates))
 
 
 if __name__ == "__main__":

@@ -95,7 +95,7 @@ def why_one_group(dataset: Dataset, loss: Loss, settings: Settings) -> str:
             f"too few {kind} to split ({n_weighted}, and each side needs min_bucket={settings.min_bucket})"
         )
     else:
-        reason = f"no cut with min_bucket={settings.min_bucket} rows on each side lowers the risk enough"
+        reason = f"no cut with min_bucket={settings.min_bucket} rows on each side lowers the loss enough"
     return f"There is one group: {reason}."
 
 

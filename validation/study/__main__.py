@@ -1,7 +1,6 @@
 """Run the paper's simulation study. An interrupted run resumes where it stopped."""
 
 import argparse
-import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -23,7 +22,6 @@ from validation.study.tables import Tables
 
 def run_study(options: argparse.Namespace) -> None:
     """Fit every method in every setting, and write the tables and figures."""
-    started = time.monotonic()
     seed, by_rpart = options.seed, options.baselines == "rpart"
     jobs = {f"{s} {seed} {options.baselines}": partial(run_replicate, seed, s, by_rpart) for s in SETTINGS}
     results = np.array(list(run_jobs(dict(jobs), options.replicates, options.cache).values()))
@@ -45,8 +43,8 @@ def run_study(options: argparse.Namespace) -> None:
         options.output / "study.md",
         "# The paper's simulation study",
         f"`python -m validation.study`: {options.replicates:,} replicates of each setting from seed {seed}, with "
-        f"{'rpart' if by_rpart else 'our search'} for the two trees. It took {(time.monotonic() - started) / 60:.1f} "
-        f"minutes on {machine('numpy')}. Each figure has its Monte Carlo standard error, and the published one "
+        f"{'rpart' if by_rpart else 'our search'} for the two trees. It ran "
+        f"on {machine('numpy')}. Each figure has its Monte Carlo standard error, and the published one "
         "in brackets.",
         "## Agreement with the paper",
         tables.agreement(),

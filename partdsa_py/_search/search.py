@@ -23,6 +23,8 @@ Rules = Literal["own", "tree", "r_survival", "r_numeric", "r_classes"]
 
 _VALUES_PER_SORT = 1 << 16  # enough to hide the cost of a call, and few enough to stay in the cache
 _MOST_BINS_PER_ROOT = 2  # of the number of rows; with more, most bins of a box are empty
+_FEWEST_BINS_PER_ROOT = 0.375  # with fewer, too many rows are read, however many columns there are
+_SUMS_PER_ROOT = 3  # per histogram, where that is more than the cache holds
 _SUMS_IN_CACHE = 1536  # per histogram, so that those of 20 variables fit in the second cache
 _MOST_BINS_KEPT_TWICE = 1 << 22
 
@@ -77,7 +79,9 @@ class Tree(NamedTuple):
 def _bins_wanted(n_rows: int, n_columns: int) -> int:
     """Balance screening every bin against reading the rows of the few that pass. Time is flat near these."""
     root = isqrt(n_rows)
-    return min(_MOST_BINS_PER_ROOT * root, max(_SUMS_IN_CACHE // (n_columns + 1), 3 * root // 8))
+    # On a very large table, reading the rows of coarse bins costs more than leaving the cache does.
+    n_sums = max(_SUMS_IN_CACHE, _SUMS_PER_ROOT * root)
+    return min(_MOST_BINS_PER_ROOT * root, max(n_sums // (n_columns + 1), int(_FEWEST_BINS_PER_ROOT * root)))
 
 
 class SortedColumns:

@@ -1,11 +1,13 @@
 from libc.math cimport isnan
+from libc.stdint cimport uint64_t
 
 from .state cimport Box, Condition, Partition, Search
 
 
 cdef Box* new_box(Search* s, int n_conditions) except NULL nogil
 cdef Box* with_side_moved(Search* s, const Box* box, int variable, int side, double value) except NULL nogil
-cdef Box* part_facing(Search* s, const Box* box, const Box* other, int variable) except NULL nogil
+cdef uint64_t fingerprint_of(const Search* s, const Condition* conditions, int n) noexcept nogil
+cdef bint same_range(const Search* s, const Condition* one, const Condition* other) noexcept nogil
 cdef int make_sides(Search* s, Box* box) except -1 nogil
 cdef int join_touching(Search* s, Box** boxes, int n_boxes) except -1 nogil
 cdef bint overlap(const Search* s, const Condition* one, const Condition* other) noexcept nogil

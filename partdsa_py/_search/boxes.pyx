@@ -55,7 +55,7 @@ cdef Condition* _drafted_on(Condition* draft, int* n, int variable) noexcept nog
     return draft + at
 
 
-cdef uint64_t _fingerprint(const Search* s, const Condition* conditions, int n) noexcept nogil:
+cdef uint64_t fingerprint_of(const Search* s, const Condition* conditions, int n) noexcept nogil:
     cdef uint64_t total = 0, low, high, others
     cdef int i, level
     for i in range(n):
@@ -73,14 +73,16 @@ cdef bint _has_conditions(const Search* s, const Box* box, const Condition* cond
     if box.n_conditions != n:
         return False
     for i in range(n):
-        if box.conditions[i].variable != conditions[i].variable or not _same(s, box.conditions + i, conditions + i):
+        if box.conditions[i].variable != conditions[i].variable:
+            return False
+        if not same_range(s, box.conditions + i, conditions + i):
             return False
     return True
 
 
 cdef Box* _box_of(Search* s, const Condition* draft, int n, bint reuse) except NULL nogil:
     """A box with these conditions: with `reuse`, the one made before if there is one."""
-    cdef uint64_t fingerprint = _fingerprint(s, draft, n)
+    cdef uint64_t fingerprint = fingerprint_of(s, draft, n)
     if s.buckets == NULL:
         s.buckets = <Box**>memset(allocate(s, N_BUCKETS * sizeof(Box*)), 0, N_BUCKETS * sizeof(Box*))
     cdef Box** bucket = s.buckets + fingerprint % N_BUCKETS
@@ -106,31 +108,6 @@ cdef Box* with_side_moved(Search* s, const Box* box, int variable, int side, dou
     else:
         _drafted_on(draft, &n, variable).low = value
     return _box_of(s, draft, n, s.settings.reuses_boxes)
-
-
-cdef Box* part_facing(Search* s, const Box* box, const Box* other, int variable) except NULL nogil:
-    """The part of `box` that meets the conditions of `other` on every variable but one."""
-    cdef int n = box.n_conditions, i, level
-    cdef Condition* draft = _draft(s, box, other.n_conditions)
-    cdef const Condition* asked
-    cdef Condition* both
-    cdef uint8_t* levels
-    for i in range(other.n_conditions):
-        asked = other.conditions + i
-        if asked.variable == variable:
-            continue
-        both = _drafted_on(draft, &n, asked.variable)
-        both.missing &= asked.missing
-        both.unseen &= asked.unseen
-        both.low, both.high = max(both.low, asked.low), min(both.high, asked.high)
-        if both.levels == NULL or both.levels == asked.levels:
-            both.levels = asked.levels
-            continue
-        levels = <uint8_t*>allocate(s, s.variables[asked.variable].n_levels)
-        for level in range(s.variables[asked.variable].n_levels):
-            levels[level] = both.levels[level] & asked.levels[level]
-        both.levels = levels
-    return _box_of(s, draft, n, True)
 
 
 cdef int _narrow(Search* s, Condition* condition, const Cut* cut, int side) except -1 nogil:
@@ -168,7 +145,8 @@ cdef int make_sides(Search* s, Box* box) except -1 nogil:
     return 0
 
 
-cdef bint _same(const Search* s, const Condition* one, const Condition* other) noexcept nogil:
+cdef bint same_range(const Search* s, const Condition* one, const Condition* other) noexcept nogil:
+    """Whether two conditions on one variable admit the same."""
     if one.missing != other.missing or one.unseen != other.unseen:
         return False
     if one.levels != NULL:
@@ -197,7 +175,7 @@ cdef int _touching_condition(const Search* s, const Box* one, const Box* other) 
     for i in range(one.n_conditions):
         if one.conditions[i].variable != other.conditions[i].variable:
             return -1
-        if not _same(s, one.conditions + i, other.conditions + i):
+        if not same_range(s, one.conditions + i, other.conditions + i):
             if found >= 0:
                 return -1
             found = i

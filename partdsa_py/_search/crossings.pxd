@@ -1,4 +1,4 @@
-from .state cimport Box, Partition, Profile, Search
+from .state cimport Partition, Profile, Search
 
 # The way from a box to one that faces it across a cut.
 cdef struct Crossing:
@@ -6,13 +6,13 @@ cdef struct Crossing:
     int target
     int source_group
     int target_group
-    Box* part  # of the source, that faces the target
-    const Profile* profile  # of that part
+    const Profile* profile  # of the rows that may go
 
 # A cut value and the boxes that have it as a side.
 cdef struct Border:
     int variable
     double value
+    double limits[2]  # by Side, the nearest other side of one of those boxes; the cut stays short of it
     Crossing* crossings[2]  # by the Side of their source; those of one source are together
     int n_crossings[2]
     bint parts_groups  # whether any crossing leads to another group

@@ -27,7 +27,7 @@ cdef enum:
     ALIGNMENT = 32  # so that no vector of a histogram straddles two cache lines
     # The allowance holds five lists of all the rows: most of what a long search comes back to.
     ALLOWANCE_PER_ROW = 20
-    ALLOWANCE_PER_ROW_TO_REFINE = 120  # slides also come back to the parts of boxes
+    ALLOWANCE_PER_ROW_TO_REFINE = 120  # slides also come back to masks and profiles
     # And all that a usual search of a few thousand rows makes. Under the sanitizer this is 0, so it sees many trims.
     LEAST_ALLOWANCE_IN_CHUNKS = 128
 
@@ -141,7 +141,7 @@ cdef int _keep_only(Search* s, const Partition* partition) except -1 nogil:
     while s.with_rows != NULL:
         box, s.with_rows = s.with_rows, s.with_rows.next_with_rows
         box.rows[0] = box.rows[1] = NULL
-        box.bits, box.profiles = NULL, NULL
+        box.bits, box.masks = NULL, NULL
     for b in range(partition.n_boxes):
         box = partition.boxes[b]
         box.rows[0], box.rows[1] = kept[2 * b], kept[2 * b + 1]
@@ -158,7 +158,7 @@ cdef int trim(Search* s, const Partition* partition) except -1 nogil:
     cdef size_t per_row = ALLOWANCE_PER_ROW_TO_REFINE if s.settings.refine and CHUNK_SIZE else ALLOWANCE_PER_ROW
     if s.cached_since_trim < LEAST_ALLOWANCE_IN_CHUNKS * CHUNK_SIZE + per_row * s.n_rows:
         return 0
-    s.cache = NULL
+    s.cache, s.masks, s.profiles = NULL, NULL, NULL
     try:
         _keep_only(s, partition)
     finally:
@@ -176,6 +176,7 @@ cdef Spares release(Search* s) noexcept nogil:
     free(s.scratch.data)
     free(s.packed.data)
     free(s.found.data)
+    free(s.drafted_bits.data)
     free(s.draft.data)
     return spares
 

@@ -4,12 +4,17 @@ from .state cimport Box, Row, Search
 
 
 cdef Box* place_all_rows(Search* s, const uint8_t* held_out) except NULL nogil
-cdef int gather_rows(Search* s, Box* box, Box** donors, int n_donors, int telling) except -1 nogil
+cdef int keep_rows(Search* s, Box* box, int role, const Row* rows, Py_ssize_t n) except -1 nogil
 cdef int fill_box(Search* s, Box* box, Box** donors, int n_donors, int telling) except -1 nogil
 cdef int prepare_sides(Search* s, Box* box) except -1 nogil
 cdef int split_rows(Search* s, Box* box) except -1 nogil
 cdef const uint64_t* marks_of(Search* s, const Box* box) noexcept nogil
 cdef const uint64_t* bits_of(Search* s, Box* box) except NULL nogil
+
+
+cdef inline Py_ssize_t n_words(const Search* s) noexcept nogil:
+    """The length of an array with a bit for each row."""
+    return s.n_rows // 64 + 1
 
 
 cdef inline uint64_t has_bit(const uint64_t* bits, Row row) noexcept nogil:

@@ -1,9 +1,9 @@
 """Which rows each box holds.
 
-A box has an ascending list of its training rows and one of its held-out rows. Every new box comes from boxes
-that have their lists already, its donors: a side from the box that was cut, a union from its two parts, and a
-box whose side has moved from its old self and its neighbours. So one routine serves them all. It keeps those
-of each donor's rows that meet the new box's conditions, and merges what it kept.
+A box has an ascending list of its training rows and one of its held-out rows. A new box comes from boxes that
+have their lists already, its donors: a side from the box that was cut, and a union from its two parts. So one
+routine serves both. It keeps those of each donor's rows that meet the new box's conditions, and merges what it
+kept. Only a box whose side has slid gets its rows otherwise, from masks.pyx.
 """
 
 from libc.math cimport isnan
@@ -42,10 +42,10 @@ cdef inline uint8_t _flags_of(const Search* s, Py_ssize_t row) noexcept nogil:
 
 
 cdef inline size_t _size_of_bits(const Search* s) noexcept nogil:
-    return (s.n_rows // 64 + 1) * sizeof(uint64_t)
+    return n_words(s) * sizeof(uint64_t)
 
 
-cdef int _keep_rows(Search* s, Box* box, int role, const Row* rows, Py_ssize_t n) except -1 nogil:
+cdef int keep_rows(Search* s, Box* box, int role, const Row* rows, Py_ssize_t n) except -1 nogil:
     box.rows[role] = <Row*>memcpy(allocate_cached(s, n * sizeof(Row)), rows, n * sizeof(Row))
     box.n_rows[role] = n
     if role == TRAINING:
@@ -56,7 +56,8 @@ cdef int _keep_rows(Search* s, Box* box, int role, const Row* rows, Py_ssize_t n
 cdef Box* place_all_rows(Search* s, const uint8_t* held_out) except NULL nogil:
     """Set up the row arrays and return the box that holds everyone. A case weight of 0 leaves a row out."""
     cdef Box* root = new_box(s, 0)
-    cdef Py_ssize_t row, n_training = 0
+    cdef Py_ssize_t row, i, n_training = 0
+    cdef int role
     cdef bint is_present, is_held_out
     s.row_flags = <uint8_t*>allocate(s, s.n_rows)
     s.marks = <uint64_t*>allocate(s, _size_of_bits(s))
@@ -70,8 +71,12 @@ cdef Box* place_all_rows(Search* s, const uint8_t* held_out) except NULL nogil:
         s.gathered_rows[n_training] = s.spare_rows[s.n_held_out] = <Row>row
         n_training += is_present & (not is_held_out)
         s.n_held_out += is_present & is_held_out
-    _keep_rows(s, root, TRAINING, s.gathered_rows, n_training)
-    _keep_rows(s, root, HELD_OUT, s.spare_rows, s.n_held_out)
+    keep_rows(s, root, TRAINING, s.gathered_rows, n_training)
+    keep_rows(s, root, HELD_OUT, s.spare_rows, s.n_held_out)
+    for role in range(2 if s.settings.refine else 0):
+        s.role_bits[role] = <uint64_t*>memset(allocate(s, _size_of_bits(s)), 0, _size_of_bits(s))
+        for i in range(root.n_rows[role]):
+            s.role_bits[role][root.rows[role][i] >> 6] |= <uint64_t>1 << (root.rows[role][i] & 63)
     _tally(s, root)
     return root
 
@@ -128,7 +133,7 @@ cdef void _merge(Row* one, Py_ssize_t n_one, Row* other, Py_ssize_t n_other, Row
         at += first < second
 
 
-cdef int gather_rows(Search* s, Box* box, Box** donors, int n_donors, int telling) except -1 nogil:
+cdef int _gather_rows(Search* s, Box* box, Box** donors, int n_donors, int telling) except -1 nogil:
     """Give a box its rows, unless it has them. The variable `telling`, if any, rules out the most rows."""
     cdef Py_ssize_t n, n_more
     cdef int role, i
@@ -140,14 +145,14 @@ cdef int gather_rows(Search* s, Box* box, Box** donors, int n_donors, int tellin
                 _merge(s.gathered_rows, n, s.spare_rows, n_more, s.merged_rows)
                 s.gathered_rows, s.merged_rows = s.merged_rows, s.gathered_rows
                 n += n_more
-        _keep_rows(s, box, role, s.gathered_rows, n)
+        keep_rows(s, box, role, s.gathered_rows, n)
         note_work(s, 4 * n)
     return 0
 
 
 cdef int fill_box(Search* s, Box* box, Box** donors, int n_donors, int telling) except -1 nogil:
     """Give a box that enters the partition its rows and sums. The first donor is the one most like it."""
-    gather_rows(s, box, donors, n_donors, telling)
+    _gather_rows(s, box, donors, n_donors, telling)
     if not box.has_sums:
         _tally(s, box)
     box.forerunner = donors[0] if donors[0].histograms != NULL else donors[0].forerunner

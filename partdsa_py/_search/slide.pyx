@@ -10,18 +10,19 @@ larger than if all the weight lay at the two ends of y's range and only the end 
 """
 
 from libc.math cimport INFINITY, fabs, isnan, log
-from libc.stdint cimport uint64_t
 
 from .boxes cimport shortest_decimal
 from .costs cimport TINY, USUAL_COLUMNS, add_sum, is_lower, prefetch_sums, scaled_cost, with_column
 from .crossings cimport Border, Crossing, move_border, profile_crossings, survey
 from .resources cimport note_work, reserve
-from .rows cimport bits_of, has_bit
-from .state cimport ABSOLUTE, LEFT, LOG, KnownCut, Partition, Row, Search, Sum, Variable
+from .rows cimport has_bit
+from .state cimport ABSOLUTE, LEFT, LOG, KnownCut, Partition, Row, Search, Sum, Variable, wide_void
 
 cdef enum:
     # Away from the cut the risk rises steadily, and a run that is a quarter longer than the last usually passes.
     RUN_GROWTH = 4
+    # Where the risk is flat even two bins fail the bound, and the next two will. So this many first cross singly.
+    SINGLE_BINS = 4
 
 # One response column of a group at the border.
 cdef struct Account:
@@ -44,7 +45,6 @@ cdef struct Flow:
     Account* target
     const Sum* start  # the run's entry is `end` less `start`
     const Sum* end
-    const uint64_t* bits
 
 cdef struct Slide:
     Border border
@@ -257,7 +257,7 @@ cdef inline bint _cross_run(Slide* slide, int n_columns) noexcept nogil:
     return True
 
 
-cdef inline int _cross_row_by_row(Search* s, Slide* slide, int bin, int n_columns) except -1 nogil:
+cdef inline bint _cross_row_by_row(Search* s, Slide* slide, int bin, int n_columns) noexcept nogil:
     """As `_cross_run` for one bin, pricing each position in it."""
     cdef const Variable* variable = s.variables + slide.border.variable
     cdef Py_ssize_t first = variable.bin_starts[bin], last = variable.bin_starts[bin + 1] - 1, at, n = 0
@@ -265,12 +265,10 @@ cdef inline int _cross_row_by_row(Search* s, Slide* slide, int bin, int n_column
     cdef const Sum* moved
     cdef int i, k, found
     cdef Row row
-    for i in range(slide.n_flows):
-        slide.flows[i].bits = bits_of(s, slide.flows[i].crossing.part)
     for at in range(last - first + 1):
         row, found = variable.order[last - at if slide.side == LEFT else first + at], 0
         for i in range(slide.n_flows):
-            found += (i + 1) * has_bit(slide.flows[i].bits, row)
+            found += (i + 1) * has_bit(slide.flows[i].crossing.profile.bits, row)
         s.spare_rows[n], s.merged_rows[n] = row, found - 1
         n += found > 0
     for at in range(n):
@@ -287,11 +285,12 @@ cdef inline int _cross_row_by_row(Search* s, Slide* slide, int bin, int n_column
     return True
 
 
-cdef inline int _sweep(Search* s, Slide* slide, int n_columns) except -1 nogil:
+cdef inline void _sweep(Search* s, Slide* slide, int n_columns) noexcept nogil:
     """Move the rows of one side across, and note the best place to stop."""
     cdef const double* bin_values = s.variables[slide.border.variable].bin_values
     cdef const Crossing* crossings = slide.border.crossings[slide.side]
     cdef int first = s.most_bins, end = 0, run_length = 1, start, n, c  # the bins that have yet to cross
+    cdef int n_singles = 0
     cdef bint may_go_on = True
     for c in range(slide.border.n_crossings[slide.side]):
         first, end = min(first, crossings[c].profile.first_bin), max(end, crossings[c].profile.last_bin + 1)
@@ -309,11 +308,20 @@ cdef inline int _sweep(Search* s, Slide* slide, int n_columns) except -1 nogil:
         elif n == 1:
             may_go_on, run_length = _cross_row_by_row(s, slide, start, n_columns), 0
         else:
-            run_length = n // 2
+            run_length, n_singles = n // 2, SINGLE_BINS if n // 2 == 1 else 0
             continue
         first, end = (first, end - n) if slide.side == LEFT else (first + n, end)
-        run_length += 1 + run_length // RUN_GROWTH
-    return 0
+        n_singles = max(n_singles - 1, 0)
+        run_length = 1 if n_singles else run_length + 1 + run_length // RUN_GROWTH
+
+
+cdef wide_void _sweep_side(Search* s, Slide* slide) noexcept nogil:
+    if s.n_columns == 1:
+        _sweep(s, slide, 1)
+    elif s.n_columns == USUAL_COLUMNS:
+        _sweep(s, slide, USUAL_COLUMNS)
+    else:
+        _sweep(s, slide, s.n_columns)
 
 
 cdef int slide_cut(Search* s, Partition* partition, KnownCut* cut) except -1 nogil:
@@ -331,12 +339,7 @@ cdef int slide_cut(Search* s, Partition* partition, KnownCut* cut) except -1 nog
         slide.side = side
         profile_crossings(s, partition, &slide.border, side)
         _start_sweep(s, partition, &slide)
-        if s.n_columns == 1:
-            _sweep(s, &slide, 1)
-        elif s.n_columns == USUAL_COLUMNS:
-            _sweep(s, &slide, USUAL_COLUMNS)
-        else:
-            _sweep(s, &slide, s.n_columns)
+        _sweep_side(s, &slide)
     note_work(s, 2 * s.n_rows * s.n_columns)
     if slide.best_risk == partition.risk:
         return False

@@ -13,8 +13,15 @@ cdef extern from *:
     #define PARTDSA_TIE 1e-11
     #ifdef __GNUC__
     #define PARTDSA_PREFETCH(address) __builtin_prefetch(address)
+    #define PARTDSA_LOWEST_BIT(word) __builtin_ctzll(word)
     #else
+    #include <intrin.h>
     #define PARTDSA_PREFETCH(address) ((void)0)
+    static __inline int PARTDSA_LOWEST_BIT(unsigned __int64 word) {
+        unsigned long place;
+        _BitScanForward64(&place, word);
+        return (int)place;
+    }
     #endif
     #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
     #define PARTDSA_WIDE_VOID __attribute__((flatten, target_clones("avx2", "default"))) void
@@ -28,6 +35,7 @@ cdef extern from *:
     # Gains and risks this close, relatively, are tied, so that rounding decides nothing.
     const double TIE "PARTDSA_TIE"
     void prefetch "PARTDSA_PREFETCH"(const void* address) noexcept nogil
+    int lowest_bit "PARTDSA_LOWEST_BIT"(uint64_t word) noexcept nogil  # the place of the first 1; there must be one
 
 cdef enum Kind:
     NUMERIC, ORDERED, UNORDERED
@@ -88,10 +96,18 @@ cdef struct Cut:
     Side larger_side
     Sum* left
 
-# A box's running sums along one variable; see profiles.pyx.
+# The rows of the table that meet a condition, a bit for each; see masks.pyx.
+cdef struct Mask:
+    Condition condition
+    uint64_t* bits
+    Mask* next_in_bucket
+
+# The running sums of some rows along one variable; see profiles.pyx.
 cdef struct Profile:
     int variable
-    Profile* next
+    const uint64_t* bits  # the rows
+    uint64_t fingerprint  # of those two
+    Profile* next_in_bucket
     int first_bin  # the first and the last that have rows
     int last_bin
     uint16_t* n_filled_before  # per bin
@@ -119,7 +135,7 @@ cdef struct Box:
     # Each of these may be NULL: they are made when needed, and freed to save memory.
     Row* rows[2]  # by Role, ascending
     uint64_t* bits  # a bit for each row of the table, set if it is listed in the box
-    Profile* profiles
+    const uint64_t** masks  # the bits of each condition's Mask
     Sum* histograms
     Box* next_with_rows
 
@@ -222,6 +238,9 @@ cdef struct Search:
     uint64_t* marks  # the `bits` of that box
     Box** buckets  # every box so far, by fingerprint
     Box* with_rows  # a linked list
+    Mask** masks  # these two are by fingerprint too, and are in the cache: NULL until needed
+    Profile** profiles
+    uint64_t* role_bits[2]  # the rows of each Role, if the search refines
     Shelf* shelves
     int n_shelves
     int* candidates  # the variables of the scan under way
@@ -231,6 +250,7 @@ cdef struct Search:
     Buffer scratch
     Buffer packed  # rows on their way into histograms
     Buffer found  # a list that grows while `scratch` is in use
+    Buffer drafted_bits  # rows that may have a profile already
     Buffer draft  # the conditions of a box that may exist already
 
     KnownCut* known_cuts  # oldest first

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from partdsa_py._search.routing import assign_groups
-from tests.support.problems import random_case
+from tests.support.problems import case_with_many_gaps, random_case
 from tests.support.slow_search import SlowSearch, column_costs
 
 
@@ -35,6 +35,11 @@ def test_small_problems_give_the_same_partitions(first_seed):
 def test_problems_large_enough_for_screening_by_bins(seed):
     case = random_case(seed, n_rows=(500, 1500), min_bucket=(5, 40))
     assert_same_search(case._replace(settings=case.settings._replace(max_groups=3, mpd=0.01)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_cut_does_not_slide_through_a_box_that_missing_values_fill(seed):
+    assert_same_search(case_with_many_gaps(seed))
 
 
 @pytest.mark.parametrize("seed", range(2000, 2045))

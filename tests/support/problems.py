@@ -72,6 +72,18 @@ def random_response(rng, style, signal, case_weights):
     return Response(y, weights * observed * np.linspace(1, 2, k), a, worst_column=style == "worst brier")
 
 
+def case_with_many_gaps(seed):
+    """Give smooth signals with half of each column missing, so that a box can meet min_bucket with gaps alone."""
+    rng = np.random.default_rng(seed)
+    columns = rng.normal(size=(2, 100)).round(1)
+    is_missing = rng.random(columns.shape) < 0.5
+    y = np.sin(3 * columns).sum(axis=0) + rng.normal(size=2) @ is_missing + rng.normal(size=100)
+    variables = [Variable(name, "numeric", (), True) for name in "ab"]
+    response = Response(y[:, None], np.ones((100, 1)), np.ones(1))
+    settings = Settings(max_groups=6, min_bucket=2, min_split=4, mpd=0.01, refine=True)
+    return Case(np.where(is_missing, np.nan, columns), variables, response, np.ones(100), settings)
+
+
 def random_case(seed, n_rows=(25, 70), min_bucket=(2, 7)):
     rng = np.random.default_rng(seed)
     n = rng.integers(*n_rows)

@@ -37,7 +37,7 @@ class Loss:
     """Where the noise can be small, as in numbers and classes, a price per cut would buy dozens of clauses."""
     title: str = ""
 
-    @property
+    @cached_property
     def censoring_weights(self) -> Floats:
         """Rows × response columns, without the case weights. Read-only: the response may share them."""
         return np.broadcast_to(self.row_weights, (len(self.case_weights), len(self.column_names)))
@@ -48,17 +48,12 @@ class Loss:
 
     def effective_size(self, rows: Flags | None = None) -> float:
         """Give Kish's sample size at the last time, with a case weight counting as that many rows."""
-        terms = self._kish_terms
-        total, squares = (terms.sum(axis=1) if rows is None else np.einsum("ki,i->k", terms, rows)).tolist()
+        weights = self.censoring_weights[:, -1]
+        weighted = weights * self.case_weights
+        if rows is not None:
+            weighted *= rows
+        total, squares = float(weighted.sum()), float(np.einsum("i,i", weighted, weights))
         return total / squares * total if total > 0 else 0.0
-
-    @cached_property
-    def _kish_terms(self) -> Floats:
-        """Each row's weight and squared censoring weight, which every fold sums."""
-        weights = self.row_weights[:, -1] if isinstance(self.row_weights, np.ndarray) else self.row_weights
-        terms = np.empty((2, len(self.case_weights)))
-        np.multiply(np.multiply(weights, self.case_weights, out=terms[0]), weights, out=terms[1])
-        return terms
 
     def facts(self) -> list[tuple[str, str]]:
         """List the loss and its settings, for the summary."""

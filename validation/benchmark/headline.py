@@ -29,7 +29,8 @@ SEARCHES = {
 GUIDED = {f"`{model.__name__}`": partial(default_fit, model=model) for model in (GuidedDSA, PointScore)}
 MODELS = SEARCHES | GUIDED
 
-_SECONDS_PER_COHORT = 0.3
+_SECONDS_PER_COHORT = 0.2
+_ROUNDS = 5  # a busy second on the host would otherwise decide which cohort is the worst
 _TIME_REPORT = """
 import statistics, tempfile, timeit, partdsa_py
 def report():
@@ -43,14 +44,14 @@ print(statistics.median(report() for _ in range(5)))
 
 @cache
 def cohort_seconds() -> pd.DataFrame:
-    """Time every model, and then rpart, cohort after cohort."""
-    rows = {}
-    for name in LEAGUE:
-        table = load_league_cohort(name).rename(columns={"event": "status"})
+    """Time every model, and then rpart, cohort after cohort; give the medians of several such rounds."""
+    tables = {name: load_league_cohort(name).rename(columns={"event": "status"}) for name in LEAGUE}
+    rows, names = [], []
+    for name, table in [*tables.items()] * _ROUNDS:
         ours = {model: seconds_of(fit(table), _SECONDS_PER_COHORT) for model, fit in MODELS.items()}
-        rpart = survival_tree_seconds(table, _SECONDS_PER_COHORT)
-        rows[f"{name}, {len(table):,} × {table.shape[1] - 2}"] = {"rpart": rpart, **ours}
-    return pd.DataFrame.from_dict(rows, orient="index")
+        rows.append({"rpart": survival_tree_seconds(table, _SECONDS_PER_COHORT), **ours})
+        names.append(f"{name}, {len(table):,} × {table.shape[1] - 2}")
+    return pd.DataFrame(rows, index=names).groupby(level=0, sort=False).median()
 
 
 def cohort_table() -> str:

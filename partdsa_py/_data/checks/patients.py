@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,8 @@ _OF_RECORD = re.compile(
     rf"(.* )?(case|record|study|submitter|unique) ?({_NUMBER})|id|id ?(no|num|number|code)"
 )
 _OF_ANYTHING = re.compile(r".* id|id .*|.*(barcode|uuid)")
+# Each name above has one of these in it. A table of genes has thousands that do not.
+_HINT = re.compile(f"{_NUMBER}|patient|subject|participant|mrn|seqn")
 _ROW_NUMBER = re.compile(r"Unnamed: 0|X|(?i:obs|no|index|row[ _.]?(names|number)?|seq[ _.]?no)")
 _LIKE_IDENTIFIER = re.compile(r"[A-Za-z]+[-_ ]?\d{2,}|(?=.*[A-Za-z])(?=.*\d)\w+(-\w+){2,}")
 _FEW_VALUES = 10
@@ -32,9 +33,10 @@ _NEARLY_ALL = 0.9
 _MOST_TEXTS = 100
 
 
-@lru_cache(maxsize=4096)
 def _naming(name: str) -> re.Pattern[str] | None:
     """Tell what a column's name says that it identifies."""
+    if not _HINT.search(name.lower()):
+        return None
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     words = " ".join(re.findall(r"[^\W_]+", spaced)).lower()
     return next((kind for kind in (_OF_PATIENT, _OF_RECORD, _OF_ANYTHING) if kind.fullmatch(words)), None)

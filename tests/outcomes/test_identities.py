@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 from partdsa_py import CART, GuidedDSA, PartDSA, PartDSAForest, PointScore, Surv, load_mgus2
+from partdsa_py._outcomes.delayed.risk_sets import DelayedSets
 from tests.outcomes.cases import COMPETING, DELAYED, PLAIN, by_level, table
 
 pytestmark = pytest.mark.filterwarnings("ignore:Few were under observation")
@@ -132,3 +133,16 @@ def test_the_names_of_the_states_change_nothing():
         named = PartDSA.from_formula(formula, data.assign(status=status)).fit(select=3)
         assert_frame_equal(named.rules, numbered.rules)
         assert_frame_equal(named.incidence_at(TIMES, "moved"), numbered.incidence_at(TIMES, 3))
+
+
+@pytest.mark.parametrize("spread", [1, 40])
+@pytest.mark.parametrize("n_times", [1, 7, 16, 45])
+def test_sums_with_delayed_entry_keep_small_terms_beside_huge_ones(spread, n_times):
+    rng = np.random.default_rng(n_times)
+    position = rng.permutation(np.arange(90) % n_times)
+    first = np.maximum(position - rng.integers(0, 12, 90), 0)
+    sets = DelayedSets(np.arange(n_times) + 1.0, position, np.ones(90, dtype=bool), first)
+    is_at_risk = (first[:, None] <= np.arange(n_times)) & (np.arange(n_times) <= position[:, None])
+    values, increments = np.exp(spread * rng.normal(size=90)), np.exp(spread * rng.normal(size=n_times))
+    np.testing.assert_allclose(sets.at_risk(values), values @ is_at_risk, rtol=1e-6)
+    np.testing.assert_allclose(sets.accumulated(increments), is_at_risk @ increments, rtol=1e-6)

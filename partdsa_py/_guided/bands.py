@@ -9,6 +9,7 @@ import numpy as np
 from partdsa_py._data.variable import Variable
 from partdsa_py._guided.points import Term, totals_of
 from partdsa_py._guided.target import Target
+from partdsa_py._guided.ties import first_best_by_column
 from partdsa_py._search.partition import Box, Condition, Partition
 from partdsa_py._search.search import Settings
 
@@ -32,7 +33,9 @@ def best_bands(terms: Sequence[Term], target: Target, limits: Settings) -> list[
         best = with_one_more.max(axis=0)
         if best[-1] == -inf:
             break
-        thresholds = [(*thresholds[first], int(distinct[first])) for first in with_one_more.argmax(axis=0)]
+        thresholds = [
+            (*thresholds[first], int(distinct[first])) for first in first_best_by_column(with_one_more)
+        ]
         found.append(thresholds[-1])
     return found
 

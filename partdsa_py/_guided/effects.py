@@ -14,6 +14,7 @@ from partdsa_py._estimates.families import Family, Likelihood
 from partdsa_py._guided.features import Features, Ranks, sums_by_bin
 from partdsa_py._guided.ridge import fit_ridge
 from partdsa_py._guided.smooth import trends
+from partdsa_py._guided.ties import TIE, ascending_order, first_best
 
 _BINS = 16  # only to find the features; the edges are then placed among all values
 _MOST_FEATURES_TO_PAIR = 6
@@ -92,7 +93,7 @@ class EffectSearch:
         )
         trend_factors = self._log_trend_factors(likelihood)
         slopes = trend_factors + self._log_trend_prior
-        paired = (-steps).argsort(kind="stable")[:_MOST_FEATURES_TO_PAIR]
+        paired = ascending_order(-steps)[:_MOST_FEATURES_TO_PAIR]
         pairs = paired[np.array(np.triu_indices(len(paired), 1))].T
         grids = _corner_grids(bins, pairs, by_row, likelihood)
         grids += log_priors[pairs[:, 0], None, :, None] + log_priors[pairs[:, 1], None, None, :]
@@ -100,18 +101,18 @@ class EffectSearch:
         corners = _log_sum(grids.reshape(-1, _BINS**2)) + np.log(_PRIOR_CORNER / n_corners)
 
         everything = np.concatenate([slopes, steps, corners])
-        total, best = float(_log_sum(everything)), int(everything.argmax())
+        total, best = float(_log_sum(everything)), first_best(everything)
         if total < least:
             return None
         kind, feature = divmod(best, n_features)
         if kind == 0:
             return Effect(self._trends[feature], self._trends[feature], total, total - trend_factors[feature])
         if kind == 1:
-            last = (_log_bayes_factors(below[:, feature], likelihood) + log_priors[feature]).argmax()
+            last = first_best(_log_bayes_factors(below[:, feature], likelihood) + log_priors[feature])
             edges = [_edge(ranks, feature, bins[feature] <= last, False)]
         else:
             pair, quadrant = divmod(best - 2 * n_features, 4)
-            lasts = divmod(grids[pair, quadrant].argmax(), _BINS)
+            lasts = divmod(first_best(grids[pair, quadrant]), _BINS)
             sides = zip(pairs[pair], lasts, divmod(quadrant, 2), strict=True)
             edges = [_edge(ranks, j, bins[j] <= last, bool(is_upper)) for j, last, is_upper in sides]
         term, blurred = self._placed(edges, index)
@@ -141,7 +142,7 @@ class EffectSearch:
             logs[np.minimum(counts, len(index) - counts) < _LEAST_ROWS] = _NEVER
             places = np.exp((logs[:-1] - logs[:-1].max()).clip(min=-100))
             chances[k] = np.append(places[::-1].cumsum()[::-1] / places.sum(), 0.0)[rank]
-            edges[k] = _Edge(rank, (chances[k] >= 0.5).astype(float))
+            edges[k] = _Edge(rank, (chances[k] >= 0.5 - TIE).astype(float))
         return np.prod([edge.inside for edge in edges], axis=0), np.prod(chances, axis=0)
 
 

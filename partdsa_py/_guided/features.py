@@ -16,6 +16,7 @@ import numpy as np
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.variable import Variable
 from partdsa_py._estimates.sums import sum_by
+from partdsa_py._guided.ties import ascending_order
 from partdsa_py._search.partition import Box, Condition, Partition
 
 _FEW_ROWS = 1000
@@ -106,7 +107,7 @@ class Features:
         for j in self.unordered:
             levels = dense[j]
             means = np.bincount(levels, totals) / (np.bincount(levels, weights) + prior_weight)
-            dense[j] = means.argsort(kind="stable").argsort()[levels]
+            dense[j] = ascending_order(means).argsort()[levels]
             tied = np.bincount(dense[j], self.weights)
             share[j] = ((tied.cumsum() - tied / 2) / tied.sum()).clip(max=1 - 1e-9)[dense[j]]
         return Ranks(dense, share)

@@ -15,6 +15,7 @@ from partdsa_py._arrays import Floats, Integers
 from partdsa_py._guided.features import Features, sums_by_bin
 from partdsa_py._guided.rounding import roundest_cut
 from partdsa_py._guided.target import Target
+from partdsa_py._guided.ties import first_best
 from partdsa_py._search.partition import Condition
 from partdsa_py._tasks import checkpoint
 
@@ -118,7 +119,7 @@ class _Candidates:
         so_far, selections = 0.0, []
         while len(chosen) < self._limits.max_conditions:
             each = self._explained_with_each(chosen)
-            trial, explained = [*chosen, int(each.argmax())], each.max()
+            trial, explained = [*chosen, first_best(each)], each.max()
             if explained <= so_far + _ROUNDING:
                 break
             for _ in range(_MOST_SWEEPS):
@@ -126,7 +127,7 @@ class _Candidates:
                 for position in range(len(trial)):
                     each = self._explained_with_each(trial[:position] + trial[position + 1 :])
                     if each.max() > explained + _ROUNDING:
-                        trial[position], explained = int(each.argmax()), each.max()
+                        trial[position], explained = first_best(each), each.max()
                 if explained == before:
                     break
             if chosen and explained < so_far + _LEAST_GAIN:
@@ -169,7 +170,7 @@ class _Candidates:
             explained = np.where(allowed, _squared_correlation(covariances, variances), -inf)
             explained[:, others] = -inf
             if explained.max() > explained[now] + _ROUNDING:
-                now = divmod(int(explained.argmax()), len(self._shares))
+                now = divmod(first_best(explained), len(self._shares))
             points[now[1]] = int(values[now[0], 0])
         return points
 

@@ -9,6 +9,7 @@ import numpy as np
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._guided.features import Features
 from partdsa_py._guided.target import Target
+from partdsa_py._guided.ties import TIE
 from partdsa_py._search.partition import Condition, Partition
 from partdsa_py._search.routing import assign_groups
 
@@ -72,7 +73,7 @@ def _with_a_cut_less(partition: Partition, target: Target, min_bucket: int) -> P
             np.bincount(groups, minlength=len(partition)).min() >= min_bucket
             and (explained := target.explained_by(groups)) > least
         ):
-            best, least = candidate, explained
+            best, least = candidate, explained + TIE
     return best
 
 

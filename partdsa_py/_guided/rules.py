@@ -14,6 +14,7 @@ from partdsa_py._guided.bands import bands_as_boxes, best_bands
 from partdsa_py._guided.points import CardLimits, cards_of_each_length
 from partdsa_py._guided.rounding import with_round_cuts
 from partdsa_py._guided.target import Target
+from partdsa_py._guided.ties import TIE, first_best
 from partdsa_py._rules.reading import count_reading
 from partdsa_py._search.partition import Partition
 from partdsa_py._search.response import Response
@@ -43,8 +44,8 @@ def find_rules(target: Target, limits: Settings) -> list[tuple[Partition, float]
         partition: explained_by(partition) for partition in dict.fromkeys(_proposals(target, limits))
     }
     found: list[tuple[Partition, float]] = [((((),),), 0.0)]
-    while better := [p for p in proposals if len(p) == len(found) + 1 and proposals[p] > found[-1][1]]:
-        best = with_round_cuts(min(better, key=cost), target, limits.min_bucket)
+    while better := [p for p in proposals if len(p) == len(found) + 1 and proposals[p] > found[-1][1] + TIE]:
+        best = with_round_cuts(better[first_best([-cost(p) for p in better])], target, limits.min_bucket)
         found.append((best, explained_by(best)))
     return found
 

@@ -201,3 +201,19 @@ def test_partdsa_says_when_its_folds_do_not_settle_the_size():
         unsettled.append(any("do not settle" in n and "GuidedDSA" in n for n in model.fit()._findings.notes))
         assert unsettled[-1] == (len(sizes) > 1)
     assert unsettled == [True, False]
+
+
+@EACH_MODEL
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_does_not_choose_between_covariates_that_say_the_same(model, seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    stage, treated = rng.integers(1, 6, 300), rng.integers(2, size=300)
+    time = rng.exponential(np.exp(0.7 * treated - 1.2 * (stage > 3))).round(4) + 0.01
+    X = pd.DataFrame({"stage": stage, "level": pd.Categorical(stage), "arm": treated, "control": 1 - treated})
+    made = model(Surv(time, rng.random(300) < 0.8), X)
+    expected, exp = made.fit(), np.exp
+    for _ in range(4):  # another processor's last bits
+        monkeypatch.setattr(np, "exp", lambda x: exp(x) * (1 + 2e-16 * rng.integers(-1, 2, np.shape(x))))
+        found = made.fit()
+        assert_frame_equal(found.cv_table, expected.cv_table)
+        assert_frame_equal(found.rules, expected.rules)

@@ -153,7 +153,8 @@ class Results(Curves, Paper, Labelling, Points, Predictions, Reports, Trust):
         Returns
         -------
         Results
-            Its curves, tables, tests and predictions start at `time`. Concordance still uses all the follow-up.
+            Its curves, tables, log-rank test, scores and predictions start at `time`. The search, and so `stability`
+            and the permutation test, still use all the follow-up.
         """
         start = read_time(time, self._fit.schema.coding.in_days)
         if not self._grouping.estimates.conditional_on(start).table()["n"].any():

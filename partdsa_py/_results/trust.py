@@ -207,4 +207,6 @@ class Trust(OneSize):
 
         self._need_search("importance")
         origin, n = self._origin_for("importance"), check_whole("n_repeats", n_repeats, 1)
-        return held_out_importance(origin, cv, n, check_seed(seed), n_jobs, progress)
+        return held_out_importance(
+            origin, self._grouping.estimates, cv, n, check_seed(seed), n_jobs, progress
+        )

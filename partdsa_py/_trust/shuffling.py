@@ -7,6 +7,7 @@ import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._draws import draw_donors, generator
+from partdsa_py._estimates.groups import Estimates
 from partdsa_py._fitting.fit import Grouping
 from partdsa_py._fitting.procedure import Origin
 from partdsa_py._report.tables import SCORE_TITLES
@@ -19,7 +20,13 @@ _SHUFFLES = 5
 
 
 def held_out_importance(
-    origin: Origin, cv: Any, n_repeats: int, seed: int, n_jobs: int | None, progress: bool | None
+    origin: Origin,
+    reported: Estimates,
+    cv: Any,
+    n_repeats: int,
+    seed: int,
+    n_jobs: int | None,
+    progress: bool | None,
 ) -> Importance:
     """Repeat the outer loop, and shuffle each covariate among the rows of each fold."""
     dataset = origin.dataset
@@ -33,7 +40,7 @@ def held_out_importance(
     for repeat, (folds, rng) in enumerate(zip(all_folds, generators, strict=True)):
         held_out = HeldOut(dataset, folds, refits[repeat * n_folds : (repeat + 1) * n_folds])
         if held_out.groupings:
-            losses.append(_skill_lost(held_out, rng))
+            losses.append(_skill_lost(held_out.on_terms_of(reported), rng))
     score = SCORE_TITLES[dataset.outcome.skill]
     text = (
         f"A covariate's importance is how much {score} is lost when its values are shuffled among patients whom "

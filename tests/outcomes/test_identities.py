@@ -146,3 +146,16 @@ def test_sums_with_delayed_entry_keep_small_terms_beside_huge_ones(spread, n_tim
     values, increments = np.exp(spread * rng.normal(size=90)), np.exp(spread * rng.normal(size=n_times))
     np.testing.assert_allclose(sets.at_risk(values), values @ is_at_risk, rtol=1e-6)
     np.testing.assert_allclose(sets.accumulated(increments), is_at_risk @ increments, rtol=1e-6)
+
+
+def test_a_covariate_that_matters_only_before_the_condition_loses_its_importance():
+    rng = np.random.default_rng(0)
+    level = np.arange(900) % 3
+    early = rng.exponential(10 / 4.0**level)
+    time = np.where(early < 1, early, 1 + rng.exponential(3, 900))
+    data = pd.DataFrame({"entry": time * rng.uniform(0, 0.3, 900), "time": time, "status": 1, "level": level})
+    results = by_level(DELAYED, data)
+    # Shuffling the only covariate leaves a concordance of one half, and after time 1 there was no more.
+    concordance = results.cross_validate(n_permutations=0).table.loc["concordance", "held_out"]
+    for one, lost in ((results, concordance - 0.5), (results.conditional_on(1), 0)):
+        assert one.importance(n_repeats=2).table["importance"].item() == pytest.approx(lost, abs=0.04)

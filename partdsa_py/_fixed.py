@@ -11,7 +11,7 @@ from partdsa_py._data.dataset import Dataset
 from partdsa_py._data.messages import count_rows, listing
 from partdsa_py._data.values import label
 from partdsa_py._estimates.sums import sum_by
-from partdsa_py._fitting.description import WEIGHTED_INTERVALS, data_facts, described
+from partdsa_py._fitting.description import WEIGHTED_INTERVALS, data_facts, described, is_weighted
 from partdsa_py._fitting.fit import FIXED, Description, Fit, Grouping
 from partdsa_py._fitting.methods import Training
 from partdsa_py._fitting.procedure import Origin, Procedure
@@ -178,7 +178,7 @@ class _Given(Procedure):
             *dataset.cautions,
             *_cautions(dataset, grouping),
             "The intervals and the test are valid if the groups were defined without looking at these outcomes.",
-            *[WEIGHTED_INTERVALS] * bool(np.setdiff1d(dataset.case_weights, [0, 1]).size),
+            *[WEIGHTED_INTERVALS] * is_weighted(dataset.case_weights),
         ]
         facts = [*data_facts(dataset), *horizon, *self.method.facts()]
         return described(dataset, facts, notes, self.method.sentences(loss))

@@ -8,10 +8,10 @@ from partdsa_py import Results, load
 from partdsa_py._cli.arguments import DATA_HELP, add_reading_flags, open_data
 from partdsa_py._cli.outputs import as_json, check_outputs, records, write_output
 from partdsa_py._cli.predict import warn_of_far_values
-from partdsa_py._data.formula import Term
 from partdsa_py._data.subset import chosen_rows
 from partdsa_py._data.table import Table
 from partdsa_py._data.tokens import names_in
+from partdsa_py._data.words import columns_of
 
 _DESCRIPTION = """Score a saved model on other patients: concordance and Brier skill with 95% intervals,
 each group's outcome, and calibration. The data need the outcome's columns and those that the rules use."""
@@ -58,9 +58,7 @@ def _run(arguments: argparse.Namespace) -> None:
     names = [name for schema in schemas for name in names_in(schema.formula or "")] + names_in(
         arguments.subset or ""
     )
-    names += [
-        name for schema in schemas for v in schema.variables for name in Term(v.name, v.expression).columns()
-    ]
+    names += [name for schema in schemas for v in schema.variables for name in columns_of(v)]
     names += filter(None, [arguments.weights or schemas[0].weights_column])
     levels = {variable.name: variable.levels for schema in schemas for variable in schema.variables}
     data = open_data(arguments).spelt_as(names).table(levels)

@@ -13,11 +13,11 @@ from partdsa_py import Results, load
 from partdsa_py._cli.arguments import DATA_HELP, add_reading_flags, numbers, open_data
 from partdsa_py._cli.outputs import check_outputs, write_output
 from partdsa_py._data.files import BINARY_SUFFIXES, TableFile
-from partdsa_py._data.formula import Term
 from partdsa_py._data.messages import listing, name_rows
 from partdsa_py._data.schema import Schema, encode_variable
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import label
+from partdsa_py._data.words import columns_of
 from partdsa_py._report.escaping import guard_formula
 from partdsa_py._search.partition import variables_in
 from partdsa_py._warn import warn
@@ -67,7 +67,7 @@ def _run(arguments: argparse.Namespace) -> None:
         results = results.with_groups(arguments.groups)
     schema = results._fit.schema if isinstance(results, Results) else results._schema
     opened = open_data(arguments)
-    names = {name for v in schema.variables for name in Term(v.name, v.expression).columns()}
+    names = {name for v in schema.variables for name in columns_of(v)}
     data = opened.spelt_as(names).table({variable.name: variable.levels for variable in schema.variables})
     if isinstance(results, Results):
         warn_of_far_values(results, data)

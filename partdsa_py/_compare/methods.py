@@ -98,8 +98,8 @@ def _name_of(method: Model | Results, dataset: Dataset) -> str:
     name, own = type(model).__name__, model._dataset
     if not isinstance(model, (FixedGroups, *_KINDS.values())):
         raise TypeError(f"compare takes models that give groups, and a {name} has none.")
-    arrays = [(*one.outcome.sort_keys, one.case_weights) for one in (own, dataset)]
-    if own.schema.kind is not dataset.schema.kind or not all(map(np.array_equal, *arrays)):
+    is_same_outcome = own.schema.kind is dataset.schema.kind and own.outcome.has_same_values(dataset.outcome)
+    if not (is_same_outcome and np.array_equal(own.case_weights, dataset.case_weights)):
         raise ValueError(
             f"The {name} in methods has other rows, outcomes or case weights than compare was given. Make it from "
             "the same data, with the same left side of the formula, weights and subset."

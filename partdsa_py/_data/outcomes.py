@@ -130,6 +130,10 @@ class Outcome(ABC):
     def sort_keys(self) -> tuple[np.ndarray, ...]:
         """Arrays that together tell any two different outcomes apart."""
 
+    def has_same_values(self, other: "Outcome") -> bool:
+        """Tell whether another outcome of this kind is the same in every row."""
+        return all(map(np.array_equal, self.sort_keys, other.sort_keys))
+
     @classmethod
     def count_candidates(cls, n_variables: int) -> float:
         """Say among how many variables a forest's member seeks each cut."""

@@ -40,9 +40,10 @@ class Words:
         """Give what to call a variable or a column."""
         return self.variables.get(name) or self.from_file.get(name) or name
 
-    def cause(self, status: Any) -> str:
-        """Give what to call one of several kinds of event."""
-        return self.causes.get(label(status), label(status))
+    def names_of_causes(self, statuses: Sequence[Any]) -> list[str]:
+        """Give what to call each kind of event. The first is of interest, and by default is the endpoint."""
+        first, *others = map(label, statuses)
+        return [self.causes.get(first, self.endpoint or first), *(self.causes.get(s, s) for s in others)]
 
     def duration(self, time: str) -> str:
         """Put the unit after a time, as in "5 years" and "1 year"."""

@@ -108,14 +108,19 @@ class Curve:
         """The upper edge of the pointwise 95% band."""
         return self._band[1]
 
+    @property
+    def greenwood(self) -> Floats:
+        """Each time's term of Greenwood's variance; 0 where nobody is left."""
+        left = self.at_risk - self.events
+        return np.divide(self.events / self.at_risk, left, out=np.zeros(len(left)), where=left > 0)
+
     @cached_property
     def _band(self) -> tuple[Floats, Floats]:
         """Greenwood's variance on the log-log scale. Where the curve is 0 or 1, so is the band."""
         lower, upper = self.survival.copy(), self.survival.copy()
         inside = (self.survival > 0) & (self.survival < 1)
-        events, at_risk = self.events[inside], self.at_risk[inside]
         hazard = -np.log(self.survival[inside])
-        spread = Z_95 * np.sqrt(np.cumsum(events / at_risk / (at_risk - events))) / hazard
+        spread = Z_95 * np.sqrt(self.greenwood[inside].cumsum()) / hazard
         with np.errstate(over="ignore"):
             lower[inside] = np.exp(-hazard * np.exp(spread))
         upper[inside] = np.exp(-hazard * np.exp(-spread))
@@ -187,9 +192,7 @@ class Curve:
     def restricted_mean_variance(self, limit: float) -> float:
         """Give Greenwood's variance of `restricted_mean`: each event weighs by the area that lies after it."""
         areas = from_then_on(self.survival * np.diff(np.minimum(self.time, limit), append=limit))
-        left = self.at_risk - self.events
-        greenwood = np.divide(self.events / self.at_risk, left, out=np.zeros(len(left)), where=left > 0)
-        return float((areas**2 * greenwood).sum())
+        return float((areas**2 * self.greenwood).sum())
 
     @property
     def median_follow_up(self) -> float:

@@ -33,11 +33,15 @@ WEIGHTED_INTERVALS = (
 )
 
 
+def is_weighted(case_weights: Floats) -> bool:
+    """Tell whether case weights do more than leave rows out."""
+    return bool(((case_weights != 0) & (case_weights != 1)).any())
+
+
 def interval_notes(dataset: Dataset, *, honest: bool) -> list[str]:
     """Say how far the intervals can be trusted."""
-    weights = dataset.case_weights
-    is_weighted = bool(((weights != 0) & (weights != 1)).any())
-    return [_HONEST_INTERVALS if honest else NAIVE_INTERVALS] + [WEIGHTED_INTERVALS] * is_weighted
+    validity = _HONEST_INTERVALS if honest else NAIVE_INTERVALS
+    return [validity] + [WEIGHTED_INTERVALS] * is_weighted(dataset.case_weights)
 
 
 def data_facts(dataset: Dataset) -> list[tuple[str, str]]:

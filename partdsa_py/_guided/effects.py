@@ -11,6 +11,7 @@ import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._estimates.families import Family, Likelihood
+from partdsa_py._estimates.risk_sets import from_then_on
 from partdsa_py._guided.features import Features, Ranks, sums_by_bin
 from partdsa_py._guided.ridge import fit_ridge
 from partdsa_py._guided.smooth import trends
@@ -141,7 +142,7 @@ class EffectSearch:
             counts, logs = (np.bincount(rank, values).cumsum() for values in (others, others * gains))
             logs[np.minimum(counts, len(index) - counts) < _LEAST_ROWS] = _NEVER
             places = np.exp((logs[:-1] - logs[:-1].max()).clip(min=-100))
-            chances[k] = np.append(places[::-1].cumsum()[::-1] / places.sum(), 0.0)[rank]
+            chances[k] = np.append(from_then_on(places) / places.sum(), 0.0)[rank]
             edges[k] = _Edge(rank, (chances[k] >= 0.5 - TIE).astype(float))
         return np.prod([edge.inside for edge in edges], axis=0), np.prod(chances, axis=0)
 

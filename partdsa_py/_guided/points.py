@@ -13,7 +13,7 @@ import numpy as np
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._guided.features import Features, sums_by_bin
-from partdsa_py._guided.rounding import roundest_cut
+from partdsa_py._guided.rounding import gap_of, roundest_cut
 from partdsa_py._guided.target import Target
 from partdsa_py._guided.ties import first_best
 from partdsa_py._search.partition import Condition
@@ -196,7 +196,7 @@ class _Candidates:
         explained[[other.rank for other in others if other.feature == step.feature]] = -inf
         values = np.unique(self._features.values[step.feature])
         cut = roundest_cut(values, explained, step.rank, self._tolerance)
-        return step._replace(rank=int(values.searchsorted(cut, side="right")) - 1, cut=cut)
+        return step._replace(rank=gap_of(values, cut), cut=cut)
 
     def _term(self, step: _Step) -> Term:
         """Turn a step so that its points are positive."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from partdsa_py._arrays import Floats
 from partdsa_py._data.outcomes import KINDS, Outcome
+from partdsa_py._display.text import in_a_row
 
 if TYPE_CHECKING:
     from partdsa_py._data.dataset import Dataset
@@ -93,7 +94,7 @@ def is_given(option: str, options: LossOptions, dataset: "Dataset") -> bool:
 
 def either(words: tuple[str, ...]) -> str:
     """List words as alternatives."""
-    return ", ".join(map(repr, words[:-1])) + " or " * (len(words) > 1) + repr(words[-1])
+    return in_a_row([*map(repr, words)], "or")
 
 
 def check_word(option: str, value: Any, words: tuple[str, ...], otherwise: str = "") -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from partdsa_py._data.schema import Schema
-from partdsa_py._display.text import number
+from partdsa_py._display.text import in_a_row, number
 from partdsa_py._fitting.description import WEIGHTED_INTERVALS
 from partdsa_py._fitting.fit import Description
 from partdsa_py._report.findings import Findings
@@ -57,7 +57,7 @@ def _covariates(findings: Findings) -> list[str]:
     if len(titles) == 1:
         named = f"The only candidate covariate was {titles[0]}."
     elif len(titles) <= _MOST_NAMED:
-        named = f"The candidate covariates were {', '.join(titles[:-1])} and {titles[-1]}."
+        named = f"The candidate covariates were {in_a_row(titles)}."
     else:
         named = f"There were {len(titles):,} candidate covariates."
     gaps = "Patients with a missing covariate were kept, and each rule says on which side of a cut they fall."

@@ -19,7 +19,7 @@ from partdsa_py._data.table import Table
 from partdsa_py._data.variable import Variable
 from partdsa_py._estimates.adjusted import proportional_hazards
 from partdsa_py._estimates.terms import terms_of
-from partdsa_py._fitting.description import WEIGHTED_INTERVALS
+from partdsa_py._fitting.description import WEIGHTED_INTERVALS, is_weighted
 from partdsa_py._report.characteristics import characteristics, lines_of, outcome_lines
 from partdsa_py._report.tables import group_names
 from partdsa_py._results.base import OneSize
@@ -230,7 +230,7 @@ class Paper(OneSize):
 
     def _refuse_weights(self, weights: Floats) -> None:
         column = self._fit.schema.weights_column
-        if np.setdiff1d(weights, [0, 1]).size:
+        if is_weighted(weights):
             raise ValueError(
                 f"statsmodels' PHReg takes no case weights, so adjusted cannot use {column!r}. If they are counts, "
                 f"repeat the rows: data.loc[data.index.repeat(data[{column!r}])].assign(**{{{column!r}: 1}})."
@@ -243,9 +243,7 @@ class Paper(OneSize):
             return everyone
         if aside is not None and self._origin is not None:
             trained = self._origin.dataset
-            if index.equals(trained.index) and all(
-                map(np.array_equal, outcome.sort_keys, trained.outcome.sort_keys)
-            ):
+            if index.equals(trained.index) and outcome.has_same_values(trained.outcome):
                 return aside > 0
         warn(
             "The fit is honest, but these rows cannot be matched to those that it set aside, so all of them count. "

@@ -75,7 +75,7 @@ class Trust(OneSize):
         if self._origin is None or not self._fit.is_honest:
             return False
         trained = self._origin.dataset
-        if not all(map(np.array_equal, outcome.sort_keys, trained.outcome.sort_keys)):
+        if not outcome.has_same_values(trained.outcome):
             return False
         partition, variables = self._grouping.partition, trained.schema.variables
         return np.array_equal(groups, assign_groups(partition, variables, trained.columns, len(groups)))
@@ -92,7 +92,7 @@ class Trust(OneSize):
         if is_same and y is None and theirs.formula is not None:
             with holding_warnings():  # which reading our own outcome has given already
                 other = theirs.read_outcome(data)[0]
-            is_same = all(map(np.array_equal, outcome.sort_keys, other.sort_keys))
+            is_same = outcome.has_same_values(other)
         if not is_same:
             names = [schema.formula or schema.kind.description for schema in (ours, theirs)]
             raise ValueError(

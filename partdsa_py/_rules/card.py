@@ -8,7 +8,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Floats, Integers
 from partdsa_py._data.variable import Variable
-from partdsa_py._rules.wording import condition_text
+from partdsa_py._rules.wording import EVERYONE, condition_text
 from partdsa_py._search.partition import Condition
 from partdsa_py._search.routing import assign_groups
 
@@ -48,7 +48,7 @@ class Card(NamedTuple):
     def range_texts(self) -> list[str]:
         """Word each group's totals, such as "0 to 2 points"."""
         if not self.thresholds:
-            return ["all patients"]
+            return [EVERYONE]
         texts = [
             f"{least} to {stop - 1} points" if stop - least > 1 else points_text(least)
             for least, stop in zip((0, *self.thresholds), self.thresholds, strict=False)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from partdsa_py._display.text import Table, common_style, number
+from partdsa_py._display.text import Table, capitalised, common_style, number
 from partdsa_py._report.by_time import with_limits
 from partdsa_py._report.tables import SCORE_TITLES
 
@@ -60,7 +60,7 @@ def differences_in_words(differences: pd.DataFrame) -> Table:
 
 
 def _title(name: str) -> str:
-    return SCORE_TITLES[name][0].upper() + SCORE_TITLES[name][1:]
+    return capitalised(SCORE_TITLES[name])
 
 
 def _style(name: str, values: Iterable[float]) -> str:

@@ -92,9 +92,7 @@ class IncidenceCurve(Curve):
     @cached_property
     def _band(self) -> tuple[Floats, Floats]:
         """The delta method's variance, on the log-log scale of the incidence, as edges around `survival`."""
-        incidence, at_risk, ended = self.incidence, self.at_risk, self.followed.events
-        left = at_risk - ended
-        greenwood = np.divide(ended / at_risk, left, out=np.zeros(len(left)), where=left > 0)
+        incidence, at_risk, greenwood = self.incidence, self.at_risk, self.followed.greenwood
         rise = self._free_before * self.events / at_risk
         own = rise * self._free_before * (1 - self.events / at_risk) / at_risk
         # Each earlier time enters by the rise since then. Expanding the square leaves running sums.

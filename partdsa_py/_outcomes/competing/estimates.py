@@ -115,9 +115,7 @@ class IncidenceEstimates(SurvivalEstimates):
 
     def cause_names(self, words: Words) -> list[str]:
         """Name each cause. The endpoint is the one of interest, and a bare code reads as "event 2"."""
-        names = [words.cause(cause) for cause in self.causes]
-        if words.endpoint and label(self.causes[0]) not in words.causes:
-            names[0] = words.endpoint
+        names = words.names_of_causes(self.causes)
         return [f"event {name}" if NUMBER.fullmatch(name) else name for name in names]
 
     def status_called(self, cause: Any, words: Words) -> Any:

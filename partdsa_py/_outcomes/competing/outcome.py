@@ -136,10 +136,7 @@ class CompetingOutcome(SurvivalOutcome):
 
     def events_by_name(self, words: Words) -> dict[str, Flags]:
         """Flag the events of each cause."""
-        names = [words.cause(cause) for cause in self.causes]
-        if words.endpoint and label(self.causes[0]) not in words.causes:
-            names[0] = words.endpoint
-        return dict(zip(names, self._ways_out[1:], strict=True))
+        return dict(zip(words.names_of_causes(self.causes), self._ways_out[1:], strict=True))
 
     def take(self, rows: Integers) -> Self:
         """Give the outcome of these rows."""

@@ -1,6 +1,7 @@
 """Everything that a report shows about one partition."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -46,7 +47,7 @@ class Findings:
     """The number of rows fitted and their median follow-up, where they are known."""
     words: Words = field(default_factory=Words)
 
-    @property
+    @cached_property
     def groups(self) -> pd.DataFrame:
-        """The table of the estimates, with the names that the groups were given."""
+        """The table of the estimates, with the names that the groups were given. Copy it to change it."""
         return self.words.named(self.estimates.table())

@@ -19,7 +19,6 @@ from partdsa_py._report.tables import (
     facts_table,
     groups_table,
     legend_names,
-    notes_of,
     rule_notes,
     sizes_table,
 )
@@ -75,12 +74,9 @@ def render_for_notebook(findings: Findings) -> str:
 def _view(overview: Overview) -> dict[str, Any]:
     """Gather what the page shows for one size."""
     findings = overview.findings
-    notes = [
-        note
-        for note in dict.fromkeys(notes_of(findings) + by_time_notes(findings))
-        if note not in overview.cautions
-    ]
-    of_tables = [*estimate_notes(findings), *by_time_notes(findings)]
+    on_groups, on_times = estimate_notes(findings), by_time_notes(findings)
+    every_note = dict.fromkeys([*on_groups, *findings.notes, *rule_notes(findings), *on_times])
+    notes, of_tables = [note for note in every_note if note not in overview.cautions], on_groups + on_times
     return {
         "size": overview.size,
         "overview": overview,

@@ -55,7 +55,7 @@ def legend_names(findings: Findings) -> list[str]:
 
 def group_headlines(findings: Findings) -> list[str]:
     """Say in a few words how large each group is and what it predicts."""
-    pairs = zip(findings.estimates.table()["n"], findings.estimates.headlines(findings.words), strict=True)
+    pairs = zip(findings.groups["n"], findings.estimates.headlines(findings.words), strict=True)
     return [f"n = {number(n)}, {words}" if n else "n = 0" for n, words in pairs]
 
 
@@ -103,14 +103,14 @@ def sizes_table(findings: Findings) -> Table:
 
 def groups_table(findings: Findings) -> Table:
     """Tabulate each group's estimates, with the two limits of an interval in one cell."""
-    groups = findings.estimates.table().assign(label=group_labels(findings))
+    groups = findings.groups.assign(label=group_labels(findings))
+    headings = findings.estimates.headings(findings.words)
     columns = [("Group", [*map(str, groups.index)], "r")]
     for name, values in groups.items():
         if name.startswith(_SHARE):
             columns.append((f"Share {name.removeprefix(_SHARE)}", in_style(values, ".3f"), "r"))
         elif not name.endswith(("_lower", "_upper")) and (name != "hazard_ratio" or len(groups) > 1):
-            heading = name if name == "n" else name.replace("_", " ").capitalize()
-            heading = findings.estimates.headings(findings.words).get(name, heading)
+            heading = headings.get(name, name if name == "n" else name.replace("_", " ").capitalize())
             columns.append((heading, _estimates(name, values), _alignment(values)))
             if f"{name}_lower" in groups:
                 columns.append(("95% CI", _intervals(name, groups), "l"))
@@ -159,7 +159,7 @@ def notes_of(findings: Findings) -> list[str]:
 
 def estimate_notes(findings: Findings) -> list[str]:
     """Explain the groups' table."""
-    medians = findings.estimates.table().filter(regex="^median(_lower|_upper)?$")
+    medians = findings.groups.filter(regex="^median(_lower|_upper)?$")
     abbreviations = (
         [f"{NOT_REACHED}: not reached during follow-up."] if (medians == inf).any(axis=None) else []
     )

@@ -85,10 +85,9 @@ class Curves(OneSize):
 
         It is of all the rows, in an honest fit too. With delayed entry it counts from each row's entry.
         """
-        recorded, from_curves = self._fit.description.follow_up, self._grouping.estimates.median_follow_up()
-        if recorded is not None:
+        if (recorded := self._fit.description.follow_up) is not None:
             return recorded
-        if from_curves is None:
+        if (from_curves := self._grouping.estimates.median_follow_up()) is None:
             raise AttributeError(
                 "median_follow_up needs a censored outcome, and this model has another kind."
             )

@@ -66,7 +66,7 @@ class ScoredGroups(Displayed):
     @property
     def groups(self) -> pd.DataFrame:
         """The table of `Results.groups`, from these rows."""
-        return self._findings.groups
+        return self._findings.groups.copy()
 
     @property
     def concordance(self) -> float:
@@ -248,7 +248,7 @@ class Evaluation(ScoredGroups):
         """For a censored outcome, the log-rank test that all groups share one curve; NaN for one group."""
         return self._score("logrank_p")
 
-    @property
+    @cached_property
     def _is_training(self) -> bool:
         """Whether these are known to be the fitted rows, or give the model's very estimates, as only those would."""
         return self._was_fitted or self._findings.estimates.table().equals(self._calibration.fits[0].table())

@@ -32,9 +32,11 @@ def read_dates(words: list[str], order: str | None) -> np.ndarray | None:
     """Read dates if they have one reading. 01/02/2024 has two, unless 13/02/2024 is in the same column."""
     if all(map(_ISO.fullmatch, words)) and (dates := _only_reading(words, ["ISO8601"])) is not None:
         return dates
-    if not all(map(_DAY_AND_CLOCK.fullmatch, words)):
-        return None
-    parts = [match for match in map(_DAY_AND_CLOCK.fullmatch, words) if match]
+    parts = []
+    for word in words:
+        if (part := _DAY_AND_CLOCK.fullmatch(word)) is None:
+            return None
+        parts.append(part)
     days = [part["day"] for part in parts]
     formats = [*_NAMED_MONTHS, *(form for name in ([order] if order else ORDERS) for form in _ORDERS[name])]
     if not has_short_years(days):

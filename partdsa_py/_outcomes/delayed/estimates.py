@@ -79,9 +79,7 @@ class DelayedEstimates(SurvivalEstimates):
 
     def cautions(self) -> list[str]:
         """Point out curves that a thin early risk set has lowered for good."""
-        thin = {
-            group: thin_events(curve) for group, curve in enumerate(self.curves) if len(thin_events(curve))
-        }
+        thin = {group: lines for group, lines in enumerate(map(thin_events, self.curves)) if len(lines)}
         if not thin:
             return []
         cases = [

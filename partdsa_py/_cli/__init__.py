@@ -91,5 +91,4 @@ def _tell(kind: str, message: str) -> None:
         gap = "" if message.startswith(" ", keyword.end()) and not keyword[3] else " "
         return f"--{keyword[1].replace('_', '-')}{gap}{keyword[3] or ''}"
 
-    message = re.sub("mark them as missing(?! with)", r"\g<0> with --na", message)
     print(f"partdsa: {kind}: {_KEYWORD.sub(as_flag, message)}", file=sys.stderr)

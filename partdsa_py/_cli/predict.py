@@ -14,6 +14,7 @@ from partdsa_py._cli.arguments import DATA_HELP, add_reading_flags, numbers, ope
 from partdsa_py._cli.outputs import check_outputs, write_output
 from partdsa_py._data.files import BINARY_SUFFIXES, TableFile
 from partdsa_py._data.messages import listing, name_rows
+from partdsa_py._data.remedies import mark_them_as_missing
 from partdsa_py._data.schema import Schema, encode_variable
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import label
@@ -90,7 +91,7 @@ def warn_of_far_values(results: Results, data: pd.DataFrame) -> None:
             warn(
                 f"{findings.variables[position].name!r} is {listing(map(label, np.unique(values[far])))} in "
                 f"{name_rows(data.index[far])}, far outside the {low:g} to {high:g} of training. Check its "
-                "unit; if these are codes, mark them as missing."
+                f"unit; if these are codes, {mark_them_as_missing()}."
             )
 
 

@@ -11,7 +11,7 @@ from partdsa_py._arrays import Flags, Floats
 from partdsa_py._data.checks.levels import check_spellings
 from partdsa_py._data.formula import Category, Term
 from partdsa_py._data.messages import in_formula, listing, name_rows
-from partdsa_py._data.remedies import leave_out, mark_as_missing, spelt
+from partdsa_py._data.remedies import leave_out, mark_as_missing, mark_them_as_missing, spelt
 from partdsa_py._data.table import Table
 from partdsa_py._data.values import (
     DATE,
@@ -76,7 +76,7 @@ def refuse_infinite(numbers: Floats, name: str, index: pd.Index) -> None:
     if infinite.any():
         raise ValueError(
             f"{name!r} is infinite in {name_rows(index[infinite])}. Replace those values with finite "
-            "numbers, or mark them as missing."
+            f"numbers, or {mark_them_as_missing()}."
         )
 
 

@@ -43,6 +43,11 @@ def mark_as_missing(column: str, values: Iterable[Any]) -> str:
     )
 
 
+def mark_them_as_missing() -> str:
+    """Advise the same where there is no list of a column's values to show."""
+    return "mark them as missing" + spelt(python="", command=" with --na")
+
+
 def _for_shell(text: str) -> str:
     """Quote a word, in double quotes if it has single ones and nothing that a shell would expand there."""
     return f'"{text}"' if "'" in text and not set(text) & set('"`$\\!') else shlex.quote(text)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from partdsa_py._arrays import Flags, Floats, Integers
 from partdsa_py._data.messages import listing, name_rows
+from partdsa_py._data.remedies import mark_them_as_missing
 from partdsa_py._data.values import label
 from partdsa_py._data.variable import Variable
 from partdsa_py._rules.card import Card
@@ -44,7 +45,7 @@ def warn_of_misfits(
     if cases:
         warn(
             f"{'; '.join(cases)}. Training had no such values, so each goes by its side of the cut. Check them; "
-            "if they are codes, mark them as missing."
+            f"if they are codes, {mark_them_as_missing()}."
         )
 
 

@@ -141,3 +141,17 @@ def test_a_missing_code_that_only_the_fit_knew_is_pointed_out(partdsa):
     Path("coded.csv").write_text("age,site\n85,colon\n-99,colon\n25000,colon\n")
     assert "'age' is '-99', '25000' in 2 rows (line 3, 4)" in partdsa("predict", "m.json", "coded.csv").err
     assert "far outside" not in partdsa("predict", "m.json", "trial.csv").err
+
+
+def test_the_advice_on_codes_names_the_flag(partdsa, predict):
+    advice = "mark them as missing with --na."
+    assert advice in predict("age,site\n25000,colon\n").err
+
+    trial().assign(age=float("inf")).to_csv("infinite.csv", index=False)
+    assert advice in partdsa("fit", "infinite.csv", FORMULA, status=2).err
+
+    pd.DataFrame({"flag": [0, 1] * 30, "y": [1.0, 9.0, 2.0, 8.0] * 15}).to_csv("flags.csv", index=False)
+    partdsa("fit", "flags.csv", "y ~ flag", "--select", "2", "--save", "model.json")
+    warned = predict("flag\n0.8\n").err
+    assert "counts as flag = " in warned
+    assert advice in warned
